@@ -1,0 +1,1 @@
+"""Quantum Monte Carlo of the two-dimensional electron gas in a magnetic field."""

@@ -1,0 +1,72 @@
+"""What a back end does. docs/backends.md defines every number that crosses this interface."""
+
+from typing import Any, Literal, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Spinors = NDArray[np.complex128]
+
+Family = Literal["laughlin", "filled", "jain"]
+Estimator = Literal["fast", "paper"]
+Task = Literal["energy", "gap", "structure", "diffusion"]
+
+# The columns of a record, for every task but "structure".
+WEIGHT, KINETIC, GRADIENT, EXCITON_WEIGHT, EXCITON_KINETIC = range(5)
+CONTROLS = slice(5, 13)
+POTENTIALS = slice(13, None)
+
+
+class Model(NamedTuple):
+    """A trial state, and what to measure in it."""
+
+    family: Family
+    order: int  # m at ν = 1/m; otherwise the number of filled levels
+    alpha: float
+    jastrow_f: float
+    softenings: tuple[float, ...]  # in units of a
+    estimator: Estimator
+    task: Task = "energy"
+    bins: int = 0  # of the pair histogram
+    moments: int = 0  # Legendre moments of the pair distribution
+
+
+class Walk(NamedTuple):
+    """A stretch of the random walk of consecutively numbered chains."""
+
+    key: tuple[int, int]
+    first_chain: int
+    first_sweep: int
+    step: float  # in units of a
+    records: int
+    interval: int  # sweeps before each record
+
+
+class Stop(Protocol):
+    """A flag through which one thread ends another's `advance`."""
+
+    def set(self) -> None: ...
+
+
+class Backend(Protocol):
+    """A compiled module. Its functions are pure, and release the GIL."""
+
+    def new_stop(self) -> Stop: ...
+
+    def instruction_set(self) -> str: ...
+
+    def advance(
+        self, model: Model, walk: Walk, spinors: Spinors, threads: int, stop: Any
+    ) -> tuple[Spinors, Floats, Floats]:
+        """Walk chains of shape (chains, N, 2). Raises InterruptedError soon after `stop` is set.
+
+        Returns their new spinors, their records (chains, records, columns), and the fraction of
+        its proposals that each accepted.
+        """
+
+    def evaluate(self, model: Model, spinors: Spinors, exciton: bool) -> tuple[complex, list[float], float]:
+        """ln ψ, the potential energy at each softening, and the local excess kinetic energy."""
+
+    def harmonics(self, flux: int, levels: int, raised: int, u: complex, v: complex) -> list[complex]:
+        """(T⁺)^raised Y of the lowest levels at 2S = flux, in orbital order; raised = −1 gives T⁻Y."""

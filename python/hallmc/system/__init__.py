@@ -1,0 +1,1 @@
+"""What is being simulated: fillings, conventions, units, and the checks on arguments."""
