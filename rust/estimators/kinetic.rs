@@ -1,0 +1,66 @@
+//! The real part of the local excess kinetic energy, in two ways.
+
+use crate::jastrow::{Field, Jastrow, Pairs};
+use crate::lanes::{Complex, Isa, Real};
+use crate::sphere::{Electrons, Vector};
+use crate::states::Amplitude;
+
+/// What the gradients of ψ = Φ exp(−αU) give.
+pub struct Gradients<S: Isa> {
+    /// ∇ln|ψ| at each electron.
+    pub drift: Vec<Vector<S>>,
+    /// |∇U|²
+    pub square: Real<S>,
+    /// ∇²U + 2∇U·∇ln|ψ|, whose mean is zero.
+    pub control: Real<S>,
+    /// ∇²W − |∇W|² + 2∇ln|Φ|·∇W with W = αU.
+    pub kinetic: Real<S>,
+}
+
+impl<S: Isa> Gradients<S> {
+    pub fn new(electrons: &Electrons<S>, state: &mut dyn Amplitude<S>, jastrow: &mut Jastrow<S>) -> Self {
+        let Field { gradient, laplacian } = jastrow.field(electrons);
+        let (mut drift, alpha) = (state.gradient(electrons), jastrow.alpha);
+        vectorized!({
+            let (mut square, mut cross) = (Real::zero(), Real::zero());
+            for (drift, gradient) in drift.iter_mut().zip(&gradient) {
+                *drift = drift.minus(Real::splat(alpha), *gradient);
+                square += gradient.norm_sqr();
+                cross += gradient.dot(*drift);
+            }
+            let control = laplacian + cross * 2.0;
+            Self { drift, square, control, kinetic: (control + square * alpha) * alpha }
+        })
+    }
+}
+
+/// The paper's Σ T⁻T⁺ψ/(R²ψ), less the constant that Φ alone gives.
+pub fn by_operators<S: Isa>(
+    electrons: &Electrons<S>,
+    state: &mut dyn Amplitude<S>,
+    jastrow: &mut Jastrow<S>,
+) -> Real<S> {
+    let ladders = state.ladders(electrons);
+    vectorized!({
+        let (n, alpha) = (electrons.count() as f64, jastrow.alpha);
+        // T⁺_i J/J, and Σ T⁻_i T⁺_i ln J.
+        let (mut raised, mut total) = (vec![Complex::zero(); ladders.len()], Real::zero());
+        for (i, a) in electrons.spinors.iter().enumerate() {
+            let Pairs { slope, curvature, .. } = jastrow.pairs(electrons, i);
+            for (j, b) in electrons.spinors[..i].iter().enumerate() {
+                // The pair function is c(x) with x = r r̄ = d²/N; T⁺x = r s̄ and T⁻x = −s r̄.
+                let (r, s) = (a.chord(*b), a.overlap(*b));
+                let first = slope[j] * (-alpha * n / 2.0);
+                let x_second = (curvature[j] - slope[j]) * (-alpha * n / 4.0);
+                raised[i] += r * s.conj() * first;
+                raised[j] += -(r * s) * first;
+                total += (first * (r.norm_sqr() - s.norm_sqr()) - x_second * s.norm_sqr()) * 2.0;
+            }
+        }
+        for (raised, state) in raised.iter().zip(&ladders) {
+            let lowered = -raised.conj();
+            total += (lowered * (state.raised + *raised) + state.lowered * *raised).re;
+        }
+        total * (4.0 / n)
+    })
+}

@@ -1,0 +1,99 @@
+//! What is measured at a configuration, and the record that holds it.
+
+mod controls;
+pub mod kinetic;
+pub mod potential;
+mod structure;
+
+use crate::jastrow::Jastrow;
+use crate::lanes::{Isa, Real};
+use crate::model::{Estimator, Model, Task};
+use crate::sphere::Electrons;
+use crate::states::{self, Amplitude, Wavefunction};
+use kinetic::Gradients;
+
+pub const WEIGHT: usize = 0;
+pub const KINETIC: usize = 1;
+pub const GRADIENT: usize = 2;
+pub const EXCITON_WEIGHT: usize = 3;
+pub const EXCITON_KINETIC: usize = 4;
+pub const CONTROLS: usize = 5;
+pub const POTENTIALS: usize = CONTROLS + controls::COUNT;
+
+pub fn columns(model: &Model) -> usize {
+    match model.task {
+        Task::Structure { bins, moments } => bins + moments,
+        _ => POTENTIALS + model.softenings.len(),
+    }
+}
+
+/// Fills the columns that every energy record has.
+pub fn record_energy<S: Isa>(
+    model: &Model,
+    electrons: &Electrons<S>,
+    gradients: &Gradients<S>,
+    record: &mut [Real<S>],
+) {
+    record[WEIGHT] = Real::splat(1.0);
+    record[KINETIC] = gradients.kinetic;
+    record[GRADIENT] = gradients.square;
+    potential::measure(electrons, &model.softenings, &mut record[POTENTIALS..]);
+}
+
+/// Takes the records of a Metropolis walk.
+pub struct Recorder<'a, S: Isa> {
+    model: &'a Model,
+    /// The states that the paper's estimator reweights to, where they are not the sampled one.
+    ground: Option<Box<dyn Wavefunction<S>>>,
+    exciton: Option<Box<dyn Amplitude<S>>>,
+}
+
+impl<'a, S: Isa> Recorder<'a, S> {
+    pub fn new(model: &'a Model) -> Self {
+        let reweights = model.task == Task::Gap && model.estimator == Estimator::Paper;
+        Self {
+            model,
+            ground: states::samples_unprojected(model).then(|| states::ground(model)),
+            exciton: reweights.then(|| states::exciton(model)),
+        }
+    }
+
+    pub fn measure(
+        &mut self,
+        electrons: &Electrons<S>,
+        sampled: &mut dyn Wavefunction<S>,
+        jastrow: &mut Jastrow<S>,
+        record: &mut [Real<S>],
+    ) {
+        let model = self.model;
+        if let Task::Structure { bins, .. } = model.task {
+            return structure::measure(electrons, bins, record);
+        }
+        let ground: &mut dyn Wavefunction<S> = match &mut self.ground {
+            Some(ground) => ground.as_mut(),
+            None => sampled,
+        };
+        let gradients = Gradients::new(electrons, ground, jastrow);
+        record_energy(model, electrons, &gradients, record);
+        if model.estimator == Estimator::Paper {
+            record[KINETIC] = kinetic::by_operators(electrons, ground, jastrow);
+        } else {
+            controls::measure(electrons, &gradients, &mut record[CONTROLS..POTENTIALS]);
+        }
+
+        if let Some((guide, weight)) = sampled.guided_weights(electrons) {
+            record[WEIGHT] = guide.reciprocal();
+            record[EXCITON_WEIGHT] = weight / guide;
+            record[EXCITON_KINETIC] = gradients.square * model.alpha.powi(2);
+        }
+        if let Some(exciton) = &mut self.exciton {
+            let value = sampled.value(electrons);
+            exciton.recompute(electrons);
+            record[EXCITON_WEIGHT] = exciton.value(electrons).ratio_sqr(value);
+            record[EXCITON_KINETIC] = kinetic::by_operators(electrons, exciton.as_mut(), jastrow);
+            if let Some(ground) = &self.ground {
+                record[WEIGHT] = ground.value(electrons).ratio_sqr(value);
+            }
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! Quantities at a single configuration, which needs a single lane.
+
+use crate::estimators::kinetic::{self, Gradients};
+use crate::estimators::potential;
+use crate::jastrow::{FULL_TOLERANCE, Jastrow};
+use crate::lanes::{Complex, Real, Scalar};
+use crate::model::{Estimator, Model};
+use crate::numerics::random::{Key, Uniforms};
+use crate::sphere::harmonics::{Harmonics, Orbitals};
+use crate::sphere::{Electrons, Spinor};
+use crate::states::{self, Amplitude, Filled};
+use num_complex::Complex64;
+
+/// ln ψ, the potential energy at each softening, and the local excess kinetic energy.
+pub fn evaluate(model: &Model, spinors: &[Complex64], exciton: bool) -> (Complex64, Vec<f64>, f64) {
+    let electrons = Electrons::<Scalar>::load(spinors, model.electrons);
+    let mut state = if exciton { states::exciton(model) } else { states::ground(model) };
+    let mut jastrow = Jastrow::new(model, FULL_TOLERANCE);
+    state.recompute(&electrons);
+
+    let value = state.value(&electrons);
+    let modulus = value.ln_modulus() + jastrow.logarithm(&electrons);
+    let mut potentials = vec![Real::zero(); model.softenings.len()];
+    potential::measure(&electrons, &model.softenings, &mut potentials);
+    let kinetic = match model.estimator {
+        Estimator::Fast => Gradients::new(&electrons, state.as_mut(), &mut jastrow).kinetic,
+        Estimator::Paper => kinetic::by_operators(&electrons, state.as_mut(), &mut jastrow),
+    };
+    (Complex64::new(modulus.lanes()[0], value.phase(0)), unpack(&potentials), kinetic.lanes()[0])
+}
+
+/// (T⁺)^raised Y of the lowest levels; a negative power gives T⁻Y.
+pub fn harmonics(flux: usize, levels: usize, raised: i64, u: Complex64, v: Complex64) -> Vec<Complex64> {
+    let orbitals = Orbitals::levels(flux, 0..levels);
+    let mut row = vec![Complex::<Scalar>::zero(); orbitals.members.len()];
+    let spinor = Spinor { u: Complex::splat(u), v: Complex::splat(v) };
+    Harmonics::new(&orbitals, raised.max(0) as usize, raised < 0).evaluate(spinor, &mut row);
+    row.iter().map(|value| value.lane(0)).collect()
+}
+
+/// T⁻_m T⁺_n D/D for the exciton's determinant.
+pub fn two_operator_ratio(levels: usize, spinors: &[Complex64], m: usize, n: usize) -> Complex64 {
+    let electrons = Electrons::<Scalar>::load(spinors, spinors.len() / 2);
+    let mut state = Filled::new(&Orbitals::exciton(electrons.count(), levels), false);
+    state.recompute(&electrons);
+    state.two_operator_ratios(&electrons)[m][n].lane(0)
+}
+
+/// The first random numbers of one chain's sweep.
+pub fn uniforms(key: Key, chain: u64, sweep: u64, count: usize) -> Vec<f64> {
+    unpack(&Uniforms::new(key, chain, count).draw(sweep)[..count])
+}
+
+fn unpack(values: &[Real<Scalar>]) -> Vec<f64> {
+    values.iter().map(|value| value.lanes()[0]).collect()
+}

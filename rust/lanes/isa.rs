@@ -1,0 +1,148 @@
+//! The instruction sets, and the one place that chooses between them.
+
+#![allow(unsafe_code)]
+
+use super::Real;
+use pulp::{Scalar, Simd, WithSimd};
+
+/// An instruction set. Vector ones are reached only through `InstructionSet::dispatch`.
+pub trait Isa: Simd {
+    fn token() -> Self;
+
+    #[inline(always)]
+    fn reciprocal(x: Real<Self>) -> Real<Self> {
+        Real::splat(1.0) / x
+    }
+
+    #[inline(always)]
+    fn inverse_sqrt(x: Real<Self>) -> Real<Self> {
+        Self::reciprocal(x.sqrt())
+    }
+
+    #[inline(always)]
+    fn fourth_root(x: Real<Self>) -> Real<Self> {
+        x.sqrt().sqrt()
+    }
+}
+
+impl Isa for Scalar {
+    #[inline(always)]
+    fn token() -> Self {
+        Scalar
+    }
+}
+
+#[cfg(target_arch = "aarch64")]
+impl Isa for pulp::aarch64::Neon {
+    #[inline(always)]
+    fn token() -> Self {
+        // SAFETY: `dispatch` picks this type only after the processor has reported NEON.
+        unsafe { Self::new_unchecked() }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+impl Isa for pulp::x86::V3 {
+    #[inline(always)]
+    fn token() -> Self {
+        // SAFETY: `dispatch` picks this type only after the processor has reported AVX2 and FMA.
+        unsafe { Self::new_unchecked() }
+    }
+}
+
+/// AVX-512 divides slowly, so its 14-bit estimates are refined by a series in their error e.
+#[cfg(target_arch = "x86_64")]
+impl Isa for pulp::x86::V4 {
+    #[inline(always)]
+    fn token() -> Self {
+        // SAFETY: `dispatch` picks this type only after the processor has reported AVX-512.
+        unsafe { Self::new_unchecked() }
+    }
+
+    #[inline(always)]
+    fn reciprocal(x: Real<Self>) -> Real<Self> {
+        let y = Real(pulp::cast(Self::token().avx512f._mm512_rcp14_pd(pulp::cast(x.0))));
+        let e = x.neg_mul_add(y, Real::splat(1.0));
+        let y = y.mul_add(e, y);
+        y.mul_add(e * e, y)
+    }
+
+    #[inline(always)]
+    fn inverse_sqrt(x: Real<Self>) -> Real<Self> {
+        let y = rough_inverse_sqrt(x);
+        let e = (x * y).neg_mul_add(y, Real::splat(1.0));
+        y * e.polynomial([1.0, 1.0 / 2.0, 3.0 / 8.0, 5.0 / 16.0])
+    }
+
+    #[inline(always)]
+    fn fourth_root(x: Real<Self>) -> Real<Self> {
+        let y = rough_inverse_sqrt(x);
+        let w = y * rough_inverse_sqrt(y);
+        let (w2, xw) = (w * w, x * w);
+        let root = xw * w2;
+        let e = root.neg_mul_add(w, Real::splat(1.0));
+        root * e.polynomial([1.0, 3.0 / 4.0, 21.0 / 32.0, 77.0 / 128.0])
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn rough_inverse_sqrt(x: Real<pulp::x86::V4>) -> Real<pulp::x86::V4> {
+    Real(pulp::cast(pulp::x86::V4::token().avx512f._mm512_rsqrt14_pd(pulp::cast(x.0))))
+}
+
+/// Runs `body` with the target features of `S` enabled.
+#[inline(always)]
+pub fn vectorize<S: Isa, R>(body: impl FnOnce() -> R) -> R {
+    struct Body<F>(F);
+    impl<R, F: FnOnce() -> R> WithSimd for Body<F> {
+        type Output = R;
+        #[inline(always)]
+        fn with_simd<S: Simd>(self, _: S) -> R {
+            self.0()
+        }
+    }
+    S::token().vectorize(Body(body))
+}
+
+/// Work that is generic over the instruction set.
+pub trait Kernel {
+    type Output;
+    fn run<S: Isa>(self) -> Self::Output;
+}
+
+/// An instruction set that this processor has.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct InstructionSet(&'static str);
+
+impl InstructionSet {
+    /// Widest first.
+    pub fn available() -> Vec<Self> {
+        let detected = [
+            #[cfg(target_arch = "x86_64")]
+            ("avx512", pulp::x86::V4::is_available()),
+            #[cfg(target_arch = "x86_64")]
+            ("avx2", pulp::x86::V3::is_available()),
+            #[cfg(target_arch = "aarch64")]
+            ("neon", pulp::aarch64::Neon::is_available()),
+            ("scalar", true),
+        ];
+        detected.into_iter().filter_map(|(name, present)| present.then_some(Self(name))).collect()
+    }
+
+    pub fn name(self) -> &'static str {
+        self.0
+    }
+
+    pub fn dispatch<K: Kernel>(self, kernel: K) -> K::Output {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            "avx512" => kernel.run::<pulp::x86::V4>(),
+            #[cfg(target_arch = "x86_64")]
+            "avx2" => kernel.run::<pulp::x86::V3>(),
+            #[cfg(target_arch = "aarch64")]
+            "neon" => kernel.run::<pulp::aarch64::Neon>(),
+            _ => kernel.run::<Scalar>(),
+        }
+    }
+}

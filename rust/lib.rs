@@ -1,0 +1,31 @@
+//! The walkers and estimators of hallmc. `docs/backends.md` defines what they compute.
+//!
+//! Each lane of a vector holds one walker, so the code reads as if it were scalar.
+//! A module uses only those listed above it.
+
+#![deny(unsafe_code)]
+
+#[macro_use]
+pub mod lanes;
+
+pub mod numerics;
+
+pub mod model;
+
+pub mod sphere;
+
+pub mod jastrow;
+
+pub mod states;
+
+pub mod estimators;
+
+pub mod walkers;
+
+pub mod evaluate;
+
+#[cfg(feature = "python")]
+mod python;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,139 @@
+//! A complex matrix in each lane. Every lane chooses its own pivots.
+
+use super::scaled::Scaled;
+use crate::lanes::{Complex, Isa, Real};
+use std::ops::{Index, IndexMut};
+
+#[derive(Clone)]
+pub struct Matrix<S: Isa> {
+    pub rows: usize,
+    columns: usize,
+    elements: Vec<Complex<S>>,
+}
+
+impl<S: Isa> Index<usize> for Matrix<S> {
+    type Output = [Complex<S>];
+    #[inline(always)]
+    fn index(&self, row: usize) -> &[Complex<S>] {
+        &self.elements[row * self.columns..][..self.columns]
+    }
+}
+
+impl<S: Isa> IndexMut<usize> for Matrix<S> {
+    #[inline(always)]
+    fn index_mut(&mut self, row: usize) -> &mut [Complex<S>] {
+        &mut self.elements[row * self.columns..][..self.columns]
+    }
+}
+
+/// Σ a_k b_k, in eight independent sums so that the multipliers stay busy.
+#[inline(always)]
+pub fn dot<S: Isa>(a: &[Complex<S>], b: &[Complex<S>]) -> Complex<S> {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let mut sums = [Complex::zero(); 4];
+    for (a, b) in a.iter().zip(b) {
+        for k in 0..4 {
+            sums[k] = a[k].mul_add(b[k], sums[k]);
+        }
+    }
+    for (a, b) in a_rest.iter().zip(b_rest) {
+        sums[0] = a.mul_add(*b, sums[0]);
+    }
+    (sums[0] + sums[1]) + (sums[2] + sums[3])
+}
+
+/// target −= factor · source
+#[inline(always)]
+pub fn subtract<S: Isa>(target: &mut [Complex<S>], factor: Complex<S>, source: &[Complex<S>]) {
+    for (target, source) in target.iter_mut().zip(source) {
+        *target = factor.neg_mul_add(*source, *target);
+    }
+}
+
+impl<S: Isa> Matrix<S> {
+    pub fn zeros(rows: usize, columns: usize) -> Self {
+        Self { rows, columns, elements: vec![Complex::zero(); rows * columns] }
+    }
+
+    /// Gaussian elimination, which overwrites the matrix.
+    pub fn determinant(&mut self) -> Scaled<S> {
+        vectorized!({
+            let mut determinant = Scaled::one();
+            for k in 0..self.rows {
+                let (_, sign) = self.raise_pivot(k, k);
+                determinant = determinant.times(self[k][k] * sign);
+                let inverse = self[k][k].reciprocal();
+                let (pivot, below) = self.elements[k * self.columns..].split_at_mut(self.columns);
+                for row in below.chunks_exact_mut(self.columns) {
+                    let factor = row[k] * inverse;
+                    subtract(&mut row[k + 1..], factor, &pivot[k + 1..]);
+                }
+            }
+            determinant
+        })
+    }
+
+    /// Turns the matrix into the inverse of its transpose (Gauss-Jordan), and returns its determinant.
+    pub fn invert_transpose(&mut self) -> Scaled<S> {
+        vectorized!({
+            let size = self.rows;
+            let mut determinant = Scaled::one();
+            let mut exchanges = Vec::with_capacity(size);
+            let mut pivot = vec![Complex::zero(); size];
+            for k in 0..size {
+                let (source, sign) = self.raise_pivot(k, 0);
+                exchanges.push(source);
+                determinant = determinant.times(self[k][k] * sign);
+                let inverse = std::mem::replace(&mut self[k][k], Complex::real(1.0)).reciprocal();
+                for (scaled, element) in pivot.iter_mut().zip(&self[k]) {
+                    *scaled = *element * inverse;
+                }
+                for row in self.elements.chunks_exact_mut(size) {
+                    let factor = std::mem::replace(&mut row[k], Complex::zero());
+                    subtract(row, factor, &pivot);
+                }
+                self[k].copy_from_slice(&pivot);
+            }
+            for i in 0..size {
+                for j in 0..i {
+                    self.elements.swap(i * size + j, j * size + i);
+                }
+            }
+            for (k, &source) in exchanges.iter().enumerate().rev() {
+                self.exchange(k, source, 0);
+            }
+            determinant
+        })
+    }
+
+    /// Brings the largest remaining element of column k to row k. Returns its old row, and the sign.
+    #[inline(always)]
+    fn raise_pivot(&mut self, k: usize, first_column: usize) -> (Real<S>, Real<S>) {
+        let diagonal = Real::splat(k as f64);
+        let (mut source, mut largest) = (diagonal, self[k][k].norm_sqr());
+        for i in k + 1..self.rows {
+            let size = self[i][k].norm_sqr();
+            let larger = largest.less_than(size);
+            source = larger.select(Real::splat(i as f64), source);
+            largest = larger.select(size, largest);
+        }
+        self.exchange(k, source, first_column);
+        (source, diagonal.less_than(source).select(Real::splat(-1.0), Real::splat(1.0)))
+    }
+
+    /// Exchanges row k with the later row that each lane names.
+    #[inline(always)]
+    fn exchange(&mut self, k: usize, source: Real<S>, first_column: usize) {
+        for (lane, &row) in source.lanes().iter().enumerate() {
+            if row as usize != k {
+                let (upper, lower) = self.elements[k * self.columns..].split_at_mut(self.columns);
+                let lower = &mut lower[(row as usize - k - 1) * self.columns..];
+                for (a, b) in upper[first_column..].iter_mut().zip(&mut lower[first_column..]) {
+                    let held = a.lane(lane);
+                    a.set_lane(lane, b.lane(lane));
+                    b.set_lane(lane, held);
+                }
+            }
+        }
+    }
+}

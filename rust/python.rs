@@ -1,0 +1,157 @@
+//! The Python module `hallmc.backend._rust`: conversions, and nothing else.
+
+use crate::estimators::columns;
+use crate::lanes::InstructionSet;
+use crate::model::{Estimator, Family, Model, Task, Walk};
+use crate::numerics::random::Key;
+use crate::walkers::Advance;
+use num_complex::Complex64;
+use numpy::{IntoPyArray, PyArray1, PyArray3, PyArrayMethods, PyReadonlyArray2, PyReadonlyArray3};
+use pyo3::exceptions::{PyInterruptedError, PyValueError};
+use pyo3::prelude::*;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+type Array3<'py, T> = Bound<'py, PyArray3<T>>;
+
+fn choose<T: Copy>(object: &Bound<PyAny>, field: &str, choices: &[(&str, T)]) -> PyResult<T> {
+    let name: String = object.getattr(field)?.extract()?;
+    let found = choices.iter().find(|(choice, _)| *choice == name);
+    found.map(|(_, value)| *value).ok_or_else(|| PyValueError::new_err(format!("unknown {field} {name:?}")))
+}
+
+/// `shape` is that of one configuration.
+fn to_model(object: &Bound<PyAny>, shape: &[usize]) -> PyResult<Model> {
+    let structure = Task::Structure {
+        bins: object.getattr("bins")?.extract()?,
+        moments: object.getattr("moments")?.extract()?,
+    };
+    let families = [("laughlin", Family::Laughlin), ("filled", Family::Filled), ("jain", Family::Jain)];
+    let tasks = [
+        ("energy", Task::Energy),
+        ("gap", Task::Gap),
+        ("structure", structure),
+        ("diffusion", Task::Diffusion),
+    ];
+    let model = Model {
+        family: choose(object, "family", &families)?,
+        order: object.getattr("order")?.extract()?,
+        electrons: shape[0],
+        alpha: object.getattr("alpha")?.extract()?,
+        jastrow_f: object.getattr("jastrow_f")?.extract()?,
+        softenings: object.getattr("softenings")?.extract()?,
+        estimator: choose(object, "estimator", &[("fast", Estimator::Fast), ("paper", Estimator::Paper)])?,
+        task: choose(object, "task", &tasks)?,
+    };
+    if shape[1] == 2 && model.is_valid() {
+        Ok(model)
+    } else {
+        Err(PyValueError::new_err(format!("spinors of shape {shape:?} do not fit {object}")))
+    }
+}
+
+fn to_walk(object: &Bound<PyAny>) -> PyResult<Walk> {
+    let (key, first_chain, first_sweep, step, records, interval) = object.extract()?;
+    Ok(Walk { key, first_chain, first_sweep, step, records, interval })
+}
+
+/// The widest instruction set, unless HALLMC_SIMD names another.
+fn chosen_set() -> PyResult<InstructionSet> {
+    let available = InstructionSet::available();
+    let wanted = std::env::var("HALLMC_SIMD").unwrap_or_default();
+    available.iter().copied().find(|set| wanted.is_empty() || set.name() == wanted).ok_or_else(|| {
+        let names: Vec<_> = available.iter().map(|set| set.name()).collect();
+        PyValueError::new_err(format!(
+            "HALLMC_SIMD is {wanted:?}, but this processor has {}",
+            names.join(", ")
+        ))
+    })
+}
+
+#[pymodule(name = "_rust")]
+mod module {
+    use super::*;
+
+    #[pyclass(frozen)]
+    struct Stop(AtomicBool);
+
+    #[pymethods]
+    impl Stop {
+        fn set(&self) {
+            self.0.store(true, Ordering::Relaxed);
+        }
+    }
+
+    #[pyfunction]
+    fn new_stop() -> Stop {
+        Stop(AtomicBool::new(false))
+    }
+
+    #[pyfunction]
+    fn instruction_set() -> PyResult<&'static str> {
+        Ok(chosen_set()?.name())
+    }
+
+    #[pyfunction]
+    fn instruction_sets() -> Vec<&'static str> {
+        InstructionSet::available().iter().map(|set| set.name()).collect()
+    }
+
+    #[pyfunction]
+    #[allow(clippy::type_complexity)]
+    fn advance<'py>(
+        model: &Bound<'py, PyAny>,
+        walk: &Bound<'py, PyAny>,
+        spinors: PyReadonlyArray3<Complex64>,
+        threads: usize,
+        stop: &Stop,
+    ) -> PyResult<(Array3<'py, Complex64>, Array3<'py, f64>, Bound<'py, PyArray1<f64>>)> {
+        let (py, spinors, set) = (model.py(), spinors.as_array(), chosen_set()?);
+        let (model, walk) = (&to_model(model, &spinors.shape()[1..])?, to_walk(walk)?);
+        let (chains, spinors) = (spinors.shape()[0], &spinors.iter().copied().collect::<Vec<_>>());
+        let advanced = py
+            .detach(|| set.dispatch(Advance { model, walk, spinors, threads, stop: &stop.0 }))
+            .map_err(|_| PyInterruptedError::new_err("the walk was stopped"))?;
+        Ok((
+            advanced.spinors.into_pyarray(py).reshape([chains, model.electrons, 2])?,
+            advanced.records.into_pyarray(py).reshape([chains, walk.records, columns(model)])?,
+            advanced.acceptance.into_pyarray(py),
+        ))
+    }
+
+    #[pyfunction]
+    fn evaluate(
+        model: &Bound<PyAny>,
+        spinors: PyReadonlyArray2<Complex64>,
+        exciton: bool,
+    ) -> PyResult<(Complex64, Vec<f64>, f64)> {
+        let (py, spinors) = (model.py(), spinors.as_array());
+        let (model, spinors) =
+            (to_model(model, spinors.shape())?, spinors.iter().copied().collect::<Vec<_>>());
+        Ok(py.detach(|| crate::evaluate::evaluate(&model, &spinors, exciton)))
+    }
+
+    #[pyfunction]
+    fn harmonics(flux: usize, levels: usize, raised: i64, u: Complex64, v: Complex64) -> Vec<Complex64> {
+        crate::evaluate::harmonics(flux, levels, raised, u, v)
+    }
+
+    #[pyfunction]
+    fn two_operator_ratio(
+        flux: usize,
+        levels: usize,
+        spinors: PyReadonlyArray2<Complex64>,
+        m: usize,
+        n: usize,
+    ) -> PyResult<Complex64> {
+        let (spinors, count) = (spinors.as_array(), levels * (flux + levels));
+        if spinors.shape() != [count, 2] || m.max(n) >= count {
+            return Err(PyValueError::new_err(format!("these levels hold {count} electrons")));
+        }
+        Ok(crate::evaluate::two_operator_ratio(levels, &spinors.iter().copied().collect::<Vec<_>>(), m, n))
+    }
+
+    #[pyfunction]
+    fn uniforms(key: Key, chain: u64, sweep: u64, count: usize) -> Vec<f64> {
+        crate::evaluate::uniforms(key, chain, sweep, count)
+    }
+}

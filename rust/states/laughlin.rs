@@ -1,0 +1,144 @@
+//! Laughlin's state L^m, with L = Π_{i<j} r_ij.
+
+use super::{Amplitude, Ladder, Wavefunction, laughlin_exciton};
+use crate::lanes::{Complex, Isa, Mask, Real};
+use crate::numerics::scaled::Scaled;
+use crate::sphere::{Electrons, Move, Vector};
+
+/// So many chords can be multiplied with no fear of underflow.
+const RUN: usize = 32;
+
+pub struct Laughlin<S: Isa> {
+    power: usize,
+    guided: bool,
+    /// g = 1 + Σ d⁻⁴, now and after the proposal.
+    guide: [Real<S>; 2],
+}
+
+impl<S: Isa> Laughlin<S> {
+    pub fn new(power: usize, guided: bool) -> Self {
+        Self { power, guided, guide: [Real::splat(1.0); 2] }
+    }
+
+    /// The exciton's weight is bounded at m = 1.
+    fn needs_guide(&self) -> bool {
+        self.guided && self.power > 1
+    }
+}
+
+/// Σ d⁻⁴ from one point to the others.
+#[inline(always)]
+fn closeness<S: Isa>(point: Vector<S>, others: &[Vector<S>]) -> Real<S> {
+    let mut sum = Real::zero();
+    for other in others {
+        let inverse = (point - *other).norm_sqr().reciprocal();
+        sum = inverse.mul_add(inverse, sum);
+    }
+    sum
+}
+
+impl<S: Isa> Amplitude<S> for Laughlin<S> {
+    fn recompute(&mut self, electrons: &Electrons<S>) {
+        if self.needs_guide() {
+            vectorized!({
+                self.guide[0] = Real::splat(1.0);
+                for (i, point) in electrons.points.iter().enumerate() {
+                    self.guide[0] += closeness(*point, &electrons.points[..i]);
+                }
+            })
+        }
+    }
+
+    fn value(&self, electrons: &Electrons<S>) -> Scaled<S> {
+        vectorized!({
+            let mut vandermonde = Scaled::one();
+            for (j, later) in electrons.spinors.iter().enumerate() {
+                for run in electrons.spinors[..j].chunks(RUN) {
+                    let mut product = Complex::real(1.0);
+                    for earlier in run {
+                        product = product * earlier.chord(*later);
+                    }
+                    vandermonde = vandermonde.times(product);
+                }
+            }
+            let mut value = Scaled::one();
+            for _ in 0..self.power {
+                value = value.product(vandermonde);
+            }
+            value
+        })
+    }
+
+    /// T⁺L = 0 and T⁻_i L/L = −Σ_j s_ij/r_ij.
+    fn ladders(&mut self, electrons: &Electrons<S>) -> Vec<Ladder<S>> {
+        vectorized!({
+            let zero = Complex::zero();
+            let mut ladders = vec![Ladder { raised: zero, lowered: zero }; electrons.count()];
+            for (i, a) in electrons.spinors.iter().enumerate() {
+                for (j, b) in electrons.spinors[..i].iter().enumerate() {
+                    let (inverse, s) = (a.chord(*b).reciprocal() * self.power as f64, a.overlap(*b));
+                    ladders[i].lowered = s.neg_mul_add(inverse, ladders[i].lowered);
+                    ladders[j].lowered = s.conj().mul_add(inverse, ladders[j].lowered);
+                }
+            }
+            ladders
+        })
+    }
+
+    /// ln|Φ| is the pair function m ln d.
+    fn gradient(&mut self, electrons: &Electrons<S>) -> Vec<Vector<S>> {
+        vectorized!({
+            let n = electrons.count();
+            let (mut gradient, mut slopes) = (vec![Vector::zero(); n], vec![Real::zero(); n]);
+            for i in 1..n {
+                electrons.squared_distances(i, &mut slopes);
+                for slope in &mut slopes[..i] {
+                    *slope = slope.reciprocal() * self.power as f64;
+                }
+                electrons.add_pair_gradients(i, &slopes, &mut gradient);
+            }
+            electrons.make_tangent(&mut gradient);
+            gradient
+        })
+    }
+}
+
+impl<S: Isa> Wavefunction<S> for Laughlin<S> {
+    fn propose(&mut self, electrons: &Electrons<S>, proposal: &Move<S>) -> Real<S> {
+        vectorized!({
+            // 2|r|² = 1 − p·p′/R²
+            let (one, scale) = (Real::splat(1.0), -electrons.radius.powi(-2));
+            let (from, to) = (proposal.from * scale, proposal.to * scale);
+            let mut ratio = one;
+            for run in electrons.points.chunks(4 * RUN) {
+                let (mut old, mut new) = (one, one);
+                for point in run {
+                    old *= from.dot_add(*point, one);
+                    new *= to.dot_add(*point, one);
+                }
+                ratio *= new / old;
+            }
+            ratio = ratio.powi(self.power);
+            if self.needs_guide() {
+                let change =
+                    closeness(proposal.to, &electrons.points) - closeness(proposal.from, &electrons.points);
+                self.guide[1] = self.guide[0] + change;
+                ratio *= self.guide[1] / self.guide[0];
+            }
+            ratio
+        })
+    }
+
+    fn accept(&mut self, _: &Move<S>, accepted: Mask<S>) {
+        if self.needs_guide() {
+            vectorized!(self.guide[0] = accepted.select(self.guide[1], self.guide[0]))
+        }
+    }
+
+    fn guided_weights(&mut self, electrons: &Electrons<S>) -> Option<(Real<S>, Real<S>)> {
+        self.guided.then(|| {
+            self.recompute(electrons);
+            (self.guide[0], laughlin_exciton::mean_weight(electrons, self.power))
+        })
+    }
+}

@@ -1,0 +1,104 @@
+//! The unmixed states Φ, behind one abstraction.
+
+mod filled;
+mod jain;
+mod laughlin;
+mod laughlin_exciton;
+mod multiplet;
+mod projected;
+mod unprojected;
+
+pub use filled::Filled;
+
+use crate::lanes::{Complex, Isa, Mask, Real};
+use crate::model::{Estimator, Family, Model, Task};
+use crate::numerics::scaled::Scaled;
+use crate::sphere::harmonics::Orbitals;
+use crate::sphere::{Electrons, Move, Vector};
+use jain::Jain;
+use laughlin::Laughlin;
+use laughlin_exciton::LaughlinExciton;
+use projected::Projected;
+use unprojected::Unprojected;
+
+/// T⁺Φ/Φ and T⁻Φ/Φ for one electron.
+#[derive(Clone, Copy)]
+pub struct Ladder<S: Isa> {
+    pub raised: Complex<S>,
+    pub lowered: Complex<S>,
+}
+
+/// A state that can be evaluated. All but `recompute` need it to be up to date with `electrons`.
+pub trait Amplitude<S: Isa> {
+    /// Rebuilds whatever the state keeps, from the configuration alone.
+    fn recompute(&mut self, electrons: &Electrons<S>);
+
+    fn value(&self, electrons: &Electrons<S>) -> Scaled<S>;
+
+    fn ladders(&mut self, electrons: &Electrons<S>) -> Vec<Ladder<S>>;
+
+    /// ∇ln|Φ| at each electron.
+    fn gradient(&mut self, electrons: &Electrons<S>) -> Vec<Vector<S>> {
+        let ladders = self.ladders(electrons);
+        vectorized!({
+            let mut gradient = Vec::with_capacity(ladders.len());
+            for (ladder, spinor) in ladders.iter().zip(&electrons.spinors) {
+                // A move by δ changes Φ by δ T⁻Φ − δ̄ T⁺Φ.
+                let slope = (ladder.lowered.conj() - ladder.raised) * (0.5 / electrons.radius);
+                let (real, imaginary) = spinor.frame();
+                gradient.push(Vector::zero().plus(slope.re, real).plus(slope.im, imaginary));
+            }
+            gradient
+        })
+    }
+}
+
+/// A state that can be sampled. A guided one samples |Φ|² g, for the fast estimator of the gap.
+pub trait Wavefunction<S: Isa>: Amplitude<S> {
+    /// The sampled density after the move, over that before it.
+    fn propose(&mut self, electrons: &Electrons<S>, proposal: &Move<S>) -> Real<S>;
+
+    /// Ends the last proposal, and keeps it in the `accepted` lanes.
+    fn accept(&mut self, proposal: &Move<S>, accepted: Mask<S>);
+
+    /// If guided: g, and |Φ_exciton/Φ|² averaged over the direction of the poles.
+    fn guided_weights(&mut self, _electrons: &Electrons<S>) -> Option<(Real<S>, Real<S>)> {
+        None
+    }
+}
+
+pub fn ground<S: Isa>(model: &Model) -> Box<dyn Wavefunction<S>> {
+    let (n, order) = (model.electrons, model.order);
+    let guided = model.task == Task::Gap && model.estimator == Estimator::Fast;
+    match model.family {
+        Family::Laughlin => Box::new(Laughlin::new(order, guided)),
+        Family::Filled => Box::new(Filled::new(&Orbitals::filled(n, order), guided)),
+        Family::Jain => Box::new(Jain::new(&Orbitals::filled(n, order), guided)),
+    }
+}
+
+pub fn exciton<S: Isa>(model: &Model) -> Box<dyn Amplitude<S>> {
+    let (n, order) = (model.electrons, model.order);
+    match (model.family, model.estimator) {
+        (Family::Laughlin, Estimator::Fast) => Box::new(LaughlinExciton::new(order)),
+        (Family::Laughlin, Estimator::Paper) if order == 1 => Box::new(Unprojected::new(n, order)),
+        (Family::Laughlin, Estimator::Paper) => Box::new(Projected::new(n, order)),
+        (Family::Filled, _) => Box::new(Filled::new(&Orbitals::exciton(n, order), false)),
+        (Family::Jain, _) => Box::new(Jain::new(&Orbitals::exciton(n, order), false)),
+    }
+}
+
+/// The state whose density the walk follows.
+pub fn sampled<S: Isa>(model: &Model) -> Box<dyn Wavefunction<S>> {
+    if samples_unprojected(model) {
+        Box::new(Unprojected::new(model.electrons, model.order))
+    } else {
+        ground(model)
+    }
+}
+
+/// The paper's scheme for gaps at ν = 1/m.
+pub fn samples_unprojected(model: &Model) -> bool {
+    let scheme = (model.task, model.estimator, model.family);
+    scheme == (Task::Gap, Estimator::Paper, Family::Laughlin) && model.order > 1
+}

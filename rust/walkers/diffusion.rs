@@ -1,0 +1,129 @@
+//! Drift and diffusion of all electrons at once, with a Metropolis test.
+
+use super::{Interrupted, Walker, check};
+use crate::estimators::{self, kinetic::Gradients};
+use crate::jastrow::{Jastrow, WALK_TOLERANCE};
+use crate::lanes::{Complex, Isa, Real};
+use crate::model::{Model, Walk};
+use crate::numerics::random::Uniforms;
+use crate::sphere::{Electrons, Spinor};
+use crate::states::{self, Wavefunction};
+use std::f64::consts::TAU;
+use std::sync::atomic::AtomicBool;
+
+/// A configuration, and all that a step needs to know of it.
+#[derive(Clone)]
+struct Site<S: Isa> {
+    electrons: Electrons<S>,
+    ln_psi: Real<S>,
+    /// σ g for each electron, with g the limited drift.
+    drift: Vec<Complex<S>>,
+    record: Vec<Real<S>>,
+}
+
+struct Guide<'a, S: Isa> {
+    model: &'a Model,
+    state: Box<dyn Wavefunction<S>>,
+    jastrow: Jastrow<S>,
+    sigma: f64,
+}
+
+impl<S: Isa> Guide<'_, S> {
+    /// Brings a site up to date with its electrons.
+    fn survey(&mut self, site: &mut Site<S>) {
+        let electrons = &site.electrons;
+        self.state.recompute(electrons);
+        let gradients = Gradients::new(electrons, self.state.as_mut(), &mut self.jastrow);
+        estimators::record_energy(self.model, electrons, &gradients, &mut site.record);
+        vectorized!({
+            site.ln_psi = self.state.value(electrons).ln_modulus() + self.jastrow.logarithm(electrons);
+            for ((drift, gradient), spinor) in
+                site.drift.iter_mut().zip(&gradients.drift).zip(&electrons.spinors)
+            {
+                let (real, imaginary) = spinor.frame();
+                let full = Complex { re: gradient.dot(real), im: gradient.dot(imaginary) } * self.sigma;
+                *drift = full * (((full.norm_sqr() + 1.0).sqrt() + 1.0).reciprocal() * 2.0);
+            }
+        })
+    }
+}
+
+pub struct Diffusion<'a, S: Isa> {
+    guide: Guide<'a, S>,
+    here: Site<S>,
+    there: Site<S>,
+    /// √N δ/σ for each electron.
+    steps: Vec<Complex<S>>,
+    uniforms: Uniforms<S>,
+}
+
+impl<'a, S: Isa> Diffusion<'a, S> {
+    pub fn new(model: &'a Model, walk: &Walk, electrons: Electrons<S>) -> Self {
+        let jastrow = Jastrow::new(model, WALK_TOLERANCE);
+        let mut guide = Guide { model, state: states::ground(model), jastrow, sigma: walk.step };
+        let (steps, record) =
+            (vec![Complex::zero(); model.electrons], vec![Real::zero(); estimators::columns(model)]);
+        let mut here = Site { electrons, ln_psi: Real::zero(), drift: steps.clone(), record };
+        guide.survey(&mut here);
+        let uniforms = Uniforms::new(walk.key, walk.first_chain, 2 * model.electrons + 1);
+        Self { guide, there: here.clone(), here, steps, uniforms }
+    }
+}
+
+/// Two independent normal numbers (Box and Muller).
+#[inline(always)]
+fn gaussian<S: Isa>(radial: Real<S>, angular: Real<S>) -> Complex<S> {
+    // The angle's 64th part is small enough for a short series, and six squarings restore it.
+    let small = (angular - 0.5) * (TAU / 64.0);
+    let square = small * small;
+    let mut phase = Complex {
+        re: square.polynomial([1.0, -1.0 / 2.0, 1.0 / 24.0, -1.0 / 720.0, 1.0 / 40320.0]),
+        im: square.polynomial([1.0, -1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0, 1.0 / 362880.0]) * small,
+    };
+    for _ in 0..6 {
+        phase = phase * phase;
+    }
+    -phase * (radial.map(f64::ln) * -2.0).sqrt()
+}
+
+impl<S: Isa> Walker<S> for Diffusion<'_, S> {
+    fn sweep(&mut self, number: u64, stop: &AtomicBool) -> Result<Real<S>, Interrupted> {
+        check(stop)?;
+        let (here, there, uniforms) = (&mut self.here, &mut self.there, self.uniforms.draw(number));
+        vectorized!({
+            let (n, scale) = (self.steps.len(), self.guide.sigma / (2.0 * here.electrons.radius));
+            let mut squares = Real::zero();
+            for (i, step) in self.steps.iter_mut().enumerate() {
+                let noise = gaussian(uniforms[2 * i], uniforms[2 * i + 1]);
+                squares += noise.norm_sqr();
+                *step = here.drift[i] + noise;
+                there.electrons.place(i, here.electrons.spinors[i].moved(*step * scale));
+            }
+            self.guide.survey(there);
+            for (step, drift) in self.steps.iter().zip(&there.drift) {
+                squares -= (*step + *drift).norm_sqr();
+            }
+            let accepted =
+                uniforms[2 * n].less_than(((there.ln_psi - here.ln_psi) * 2.0 + squares * 0.5).exp());
+
+            here.ln_psi = accepted.select(there.ln_psi, here.ln_psi);
+            for i in 0..n {
+                let spinor = Spinor::select(accepted, there.electrons.spinors[i], here.electrons.spinors[i]);
+                here.electrons.place(i, spinor);
+                here.drift[i] = Complex::select(accepted, there.drift[i], here.drift[i]);
+            }
+            for (kept, proposed) in here.record.iter_mut().zip(&there.record) {
+                *kept = accepted.select(*proposed, *kept);
+            }
+            Ok(accepted.count())
+        })
+    }
+
+    fn measure(&mut self, record: &mut [Real<S>]) {
+        record.copy_from_slice(&self.here.record);
+    }
+
+    fn electrons(&self) -> &Electrons<S> {
+        &self.here.electrons
+    }
+}

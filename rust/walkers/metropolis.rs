@@ -1,0 +1,74 @@
+//! The Metropolis walk, one electron at a time.
+
+use super::{Interrupted, Walker, check};
+use crate::estimators::Recorder;
+use crate::jastrow::{Jastrow, WALK_TOLERANCE};
+use crate::lanes::{Complex, Isa, Real};
+use crate::model::{Model, Walk};
+use crate::numerics::random::Uniforms;
+use crate::sphere::Electrons;
+use crate::states::{self, Wavefunction};
+use std::sync::atomic::AtomicBool;
+
+/// Sweeps between recomputations of the state, so that its updates never drift.
+const REFRESH: u64 = 32;
+
+pub struct Metropolis<'a, S: Isa> {
+    electrons: Electrons<S>,
+    state: Box<dyn Wavefunction<S>>,
+    jastrow: Jastrow<S>,
+    recorder: Recorder<'a, S>,
+    uniforms: Uniforms<S>,
+    /// The largest component of δ.
+    reach: f64,
+}
+
+impl<'a, S: Isa> Metropolis<'a, S> {
+    pub fn new(model: &'a Model, walk: &Walk, electrons: Electrons<S>) -> Self {
+        let mut state = states::sampled(model);
+        state.recompute(&electrons);
+        Self {
+            reach: walk.step / (2.0 * electrons.radius),
+            electrons,
+            state,
+            jastrow: Jastrow::new(model, WALK_TOLERANCE),
+            recorder: Recorder::new(model),
+            uniforms: Uniforms::new(walk.key, walk.first_chain, 3 * model.electrons),
+        }
+    }
+}
+
+impl<S: Isa> Walker<S> for Metropolis<'_, S> {
+    fn sweep(&mut self, number: u64, stop: &AtomicBool) -> Result<Real<S>, Interrupted> {
+        if number % REFRESH == REFRESH - 1 {
+            self.state.recompute(&self.electrons);
+        }
+        let uniforms = self.uniforms.draw(number);
+        vectorized!({
+            let (n, span) = (self.electrons.count(), [-self.reach, 2.0 * self.reach]);
+            let mut moves = Real::zero();
+            for (electron, [x, y, threshold]) in uniforms[..3 * n].as_chunks().0.iter().enumerate() {
+                check(stop)?;
+                let delta = Complex { re: x.polynomial(span), im: y.polynomial(span) };
+                let proposal = self.electrons.lift(electron, delta);
+                let mut ratio = self.state.propose(&self.electrons, &proposal);
+                if self.jastrow.alpha != 0.0 {
+                    ratio *= self.jastrow.ratio(&self.electrons, &proposal);
+                }
+                let accepted = threshold.less_than(ratio);
+                self.state.accept(&proposal, accepted);
+                self.electrons.settle(&proposal, accepted);
+                moves += accepted.count();
+            }
+            Ok(moves / n as f64)
+        })
+    }
+
+    fn measure(&mut self, record: &mut [Real<S>]) {
+        self.recorder.measure(&self.electrons, self.state.as_mut(), &mut self.jastrow, record);
+    }
+
+    fn electrons(&self) -> &Electrons<S> {
+        &self.electrons
+    }
+}
