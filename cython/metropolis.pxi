@@ -1,0 +1,66 @@
+# The Metropolis walk, which moves one electron at a time.
+
+cimport cython
+from libc.math cimport exp
+
+import numpy as np
+
+# Rounding errors build up in an inverse matrix that is only ever updated.
+cdef enum:
+    SWEEPS_PER_RECOMPUTE = 32
+
+
+@cython.final
+cdef class Metropolis(Walker):
+    cdef Guide guide
+    cdef double[:, ::1] uniforms  # three for each electron
+
+    def __init__(self, model, walk, Electrons electrons):
+        Walker.__init__(self, model, walk, electrons)
+        self.uniforms = np.empty((electrons.count, 3))
+        self.guide = Guide()
+        ground = self.state
+        if model.task == "energy":
+            self.recorder = EnergyRecorder(model, ground, self.jastrow)
+        elif model.task == "structure":
+            self.recorder = StructureRecorder(electrons, model.bins, model.moments)
+        elif model.task != "gap":
+            raise ValueError(f"task must be 'energy', 'gap', 'structure' or 'diffusion', not {model.task!r}")
+        elif model.estimator == "paper":
+            if model.family == "laughlin" and model.order > 1:
+                self.state = UnprojectedExciton(electrons, model.order)
+            self.recorder = PaperGapRecorder(model, ground, self.jastrow, self.state)
+        else:
+            if model.family == "laughlin":
+                self.guide = LaughlinGuide(electrons, model.order)
+            else:
+                self.guide = DeterminantGuide(ground)
+            self.recorder = FastGapRecorder(model, ground, self.jastrow, self.guide)
+
+    cdef void start(self) noexcept nogil:
+        self.state.recompute()
+        self.jastrow.recompute()
+        self.guide.recompute()
+
+    cdef double sweep(self) noexcept nogil:
+        cdef double reach = self.step / self.electrons.diameter, log_ratio
+        cdef Py_ssize_t done = self.stream.sweep - self.first_sweep, accepted = 0, i
+        cdef const double* xi
+        if done > 0 and done % SWEEPS_PER_RECOMPUTE == 0:
+            self.state.recompute()
+        fill_uniforms(self.stream, &self.uniforms[0, 0], 3 * self.electrons.count)
+        for i in range(self.electrons.count):
+            if self.electrons.stop.requested:
+                return 0
+            xi = &self.uniforms[i, 0]
+            self.electrons.propose(i, from_parts(reach * (2 * xi[0] - 1), reach * (2 * xi[1] - 1)))
+            log_ratio = self.state.propose() + self.jastrow.propose()
+            log_ratio += self.guide.propose()
+            if xi[2] < exp(log_ratio):
+                self.state.accept()
+                self.jastrow.accept()
+                self.guide.accept()
+                self.electrons.accept()
+                accepted += 1
+        self.guide.recompute()
+        return <double>accepted / self.electrons.count
