@@ -16,7 +16,7 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-import maturin
+import maturin  # type: ignore[import-untyped]
 import setuptools
 from Cython.Build import cythonize
 from setuptools import build_meta
@@ -136,7 +136,7 @@ def build_wheel(
     destination = Path(wheel_directory).resolve()
 
     def with_rust() -> str:
-        return maturin.build_wheel(str(destination), config_settings, metadata_directory)
+        return str(maturin.build_wheel(str(destination), config_settings, metadata_directory))
 
     def without_rust(library: Path, reason: str) -> str:
         with clean_copy(WHEEL_SOURCES):
@@ -162,7 +162,7 @@ def build_editable(
 
     def with_rust() -> str:
         (ROOT / NO_RUST).unlink(missing_ok=True)
-        return maturin.build_editable(wheel_directory, config_settings, metadata_directory)
+        return str(maturin.build_editable(wheel_directory, config_settings, metadata_directory))
 
     def without_rust(_library: Path, reason: str) -> str:
         for stale in (ROOT / BACKEND).glob("_rust.*"):
