@@ -5,11 +5,13 @@ from typing import Any, Literal, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from hallmc.system.filling import Family
+
 Floats = NDArray[np.float64]
 Spinors = NDArray[np.complex128]
 
-Family = Literal["laughlin", "filled", "jain"]
 Estimator = Literal["fast", "paper"]
+ESTIMATORS: tuple[Estimator, ...] = ("fast", "paper")
 Task = Literal["energy", "gap", "structure", "diffusion"]
 
 # The columns of a record, for every task but "structure".

@@ -1,0 +1,1 @@
+"""What users ask for: energies, gaps, structure, samples and single configurations."""

@@ -1,0 +1,101 @@
+"""The stopping rule: sample where it helps most, until every result has the error that was asked."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from hallmc.sampling import schedule
+from hallmc.sampling.point import Point
+from hallmc.sampling.sampler import Sampler
+
+# Growth between two looks at the errors, since early errors are rough.
+MAX_GROWTH = 16
+# Up to this many records, a doubtful error is answered with more samples.
+PATIENCE = 512
+# A point with less of a result's variance cannot make it unreliable.
+NEGLIGIBLE = 0.05
+
+
+class Part(NamedTuple):
+    """What the samples of one point add to a result's variance."""
+
+    variance: float
+    doubt: str
+
+
+@dataclass(frozen=True)
+class Result:
+    value: float
+    alpha: float
+    parts: Mapping[Point, Part] = field(default_factory=dict)
+    systematic: float = 0.0
+
+    @property
+    def statistical(self) -> float:
+        return math.sqrt(sum(part.variance for part in self.parts.values()))
+
+    @property
+    def error(self) -> float:
+        return math.hypot(self.statistical, self.systematic)
+
+    @property
+    def doubts(self) -> dict[Point, str]:
+        floor = NEGLIGIBLE * self.statistical**2
+        return {
+            point: part.doubt for point, part in self.parts.items() if part.doubt and part.variance >= floor
+        }
+
+
+def combine(results: Sequence[Result], weights: Sequence[float], systematic: float) -> Result:
+    """A linear combination of results that share no samples. It has the α of the last."""
+    terms = list(zip(results, map(float, weights), strict=True))
+    parts = {
+        point: part._replace(variance=weight**2 * part.variance)
+        for result, weight in terms
+        for point, part in result.parts.items()
+    }
+    inherited = sum(weight * result.systematic for result, weight in terms)
+    value = sum(weight * result.value for result, weight in terms)
+    return Result(value, results[-1].alpha, parts, math.hypot(systematic, inherited))
+
+
+def converge(sampler: Sampler, assess: Callable[[], list[Result]], targets: Sequence[float]) -> list[Result]:
+    """`assess` gives the results from the samples so far, and starts any new point that it needs."""
+    while True:
+        results = assess()
+        if sampler.sweeps:
+            return results
+        wanted: dict[Point, float] = {}
+        for result, target in zip(results, targets, strict=True):
+            for point, records in _needs(sampler, result, target).items():
+                wanted[point] = max(records, wanted.get(point, 0.0))
+        wanted = {
+            point: records for point, records in wanted.items() if records > sampler.effort(point).total
+        }
+        if not wanted:
+            return results
+        sampler.announce(wanted, f"error={min(targets):.3g}")
+        sampler.extend(
+            {
+                point: schedule.at_least(min(records, MAX_GROWTH * sampler.effort(point).total))
+                for point, records in wanted.items()
+            }
+        )
+
+
+def _needs(sampler: Sampler, result: Result, target: float) -> dict[Point, float]:
+    """The cheapest numbers of records that meet the target (Neyman's allocation)."""
+    done = {point: sampler.effort(point).total for point in result.parts}
+    needs: dict[Point, float] = {point: 2 * done[point] for point in result.doubts if done[point] < PATIENCE}
+    # Sampling cannot shrink a systematic error, so it stops at half the target.
+    target = min(max(target, 1e-30), 1e30)
+    allowed = max(target**2 - result.systematic**2, target**2 / 4)
+    if result.statistical**2 > allowed:
+        spread = {point: math.sqrt(part.variance * done[point]) for point, part in result.parts.items()}
+        price = sum(spread[point] * math.sqrt(point.seconds_per_record) for point in spread) / allowed
+        for point in spread:
+            needs[point] = max(
+                price * spread[point] / math.sqrt(point.seconds_per_record), needs.get(point, 0)
+            )
+    return needs

@@ -1,0 +1,174 @@
+"""Variational energies and gaps at one size, minimised over α.
+
+The energy is V + α²G/(2 r_s), with G = ⟨|∇U|²⟩. V and G are smooth in α and do not depend on r_s, so they
+are sampled on a fixed grid and interpolated, and all rows share the samples.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hallmc.backend.protocol import Floats, Task
+from hallmc.observables import grid
+from hallmc.observables.convergence import Part, Result
+from hallmc.observables.options import Options
+from hallmc.sampling.point import Point
+from hallmc.sampling.sampler import Sampler
+from hallmc.sampling.schedule import Effort
+from hallmc.statistics.estimate import analyse
+from hallmc.statistics.means import Means, weighted_means
+from hallmc.system.conventions import Sphere
+from hallmc.system.filling import Filling
+
+# Below this, the best α and its gain are smaller than rounding errors.
+SMALLEST_RS = 1e-12
+
+
+class Row(NamedTuple):
+    softening: float  # in the convention's unit
+    rs: float
+
+
+class Scan:
+    def __init__(
+        self,
+        sampler: Sampler,
+        options: Options,
+        task: Task,
+        filling: Filling,
+        electrons: int,
+        rows: Sequence[Row],
+    ) -> None:
+        self._sampler, self._rows, self._alpha = sampler, rows, options.alpha
+        self._sphere = Sphere(electrons, options.convention)
+        lengths = tuple(sorted({self._sphere.length(row.softening) for row in rows}))
+        self._base = options.point(filling, electrons, task, lengths)
+        self._means: dict[Point, tuple[Effort, Means]] = {}
+        self._cells = {
+            row: grid.first_cell(float(filling), self._sphere.length(row.softening), row.rs)
+            for row in rows
+            if options.alpha is None and row.rs >= SMALLEST_RS
+        }
+
+    def assess(self, pilot: bool = False) -> list[Result]:
+        places = self._minima(pilot)
+        results = {row: self._minimised(row, place) for row, place in places.items()}
+        results |= {row: self._fixed(row) for row in self._rows if row not in places}
+        return [results[row] for row in self._rows]
+
+    def _minima(self, pilot: bool) -> dict[Row, float]:
+        """Walks each row from cell to cell, sampling new nodes on the way, until it holds the minimum."""
+        places: dict[Row, float] = {}
+        visited: set[tuple[Row, int]] = set()
+        fixed = [self._base] * any(row not in self._cells for row in self._rows)
+        while True:
+            open_rows = [row for row in self._cells if row not in places]
+            cells = sorted({self._cells[row] for row in open_rows})
+            self._sampler.require(
+                [*fixed, *(point for cell in cells for point in self._stencil(cell))], pilot
+            )
+            if not open_rows:
+                return places
+            for row in open_rows:
+                cell = self._cells[row]
+                visited.add((row, cell))
+                place, onward = self._curve(row, "ground").minimum()
+                if onward == cell or (row, onward) in visited:
+                    places[row] = place
+                else:
+                    self._cells[row] = onward
+
+    def _stencil(self, cell: int) -> list[Point]:
+        return [replace(self._base, alpha=grid.alpha(node)) for node in grid.stencil(cell)]
+
+    def _curve(self, row: Row, kind: str) -> grid.Curve:
+        cell = self._cells[row]
+        values = np.array([self._pair(point, row, kind).values for point in self._stencil(cell)])
+        return grid.Curve(cell, row.rs, values)
+
+    def _fixed(self, row: Row) -> Result:
+        point = self._base
+        factors = np.array([1.0, point.alpha**2 / (2 * row.rs) if point.alpha else 0.0])
+        pair = self._pair(point, row, point.task if point.task == "gap" else "ground")
+        parts = {point: _part((pair.influence * factors).sum(axis=2))}
+        return self._finish(row, float(pair.values @ factors), point.alpha, parts)
+
+    def _minimised(self, row: Row, place: float) -> Result:
+        points, ground = self._stencil(self._cells[row]), self._curve(row, "ground")
+        factors, weights, slopes = (
+            ground.factors(place),
+            ground.weights(place),
+            ground.weights(place, order=1),
+        )
+        noise = [(self._pair(point, row, "ground").influence * factors).sum(axis=2) for point in points]
+        # How far noise in the curve's slope moves its minimum.
+        curvature = ground(place, order=2)
+        softness = 1 / curvature if place > 0 and curvature > 0 else 0.0
+
+        if self._base.task == "gap":
+            gap = self._curve(row, "gap")
+            value, parts = gap(place), {}
+            for point, weight, slope, energy in zip(points, weights, slopes, noise, strict=True):
+                direct = (self._pair(point, row, "gap").influence * factors).sum(axis=2)
+                parts[point] = _part(weight * direct - gap(place, order=1) * softness * slope * energy)
+        else:
+            # At a minimum, moving α changes nothing to first order. To second, noise always lowers it.
+            nodes = [_part(energy) for energy in noise]
+            bias = (
+                softness
+                / 2
+                * sum(slope**2 * node.variance for slope, node in zip(slopes, nodes, strict=True))
+            )
+            value = ground(place) + min(bias, abs(place * ground.potential_slope(place)) / 2)
+            parts = {
+                point: node._replace(variance=weight**2 * node.variance)
+                for point, weight, node in zip(points, weights, nodes, strict=True)
+            }
+        return self._finish(row, value, grid.alpha(place), parts)
+
+    def _finish(self, row: Row, total: float, alpha: float, parts: dict[Point, Part]) -> Result:
+        if self._base.task == "gap":
+            return Result(
+                total + self._sphere.pole_correction(row.softening, self._base.filling.charge), alpha, parts
+            )
+        n = self._sphere.electrons
+        parts = {point: part._replace(variance=part.variance / n**2) for point, part in parts.items()}
+        return Result(total / n - self._sphere.background(row.softening), alpha, parts)
+
+    def _pair(self, point: Point, row: Row, kind: str) -> Means:
+        """V and G of the ground state, or the exciton's less those."""
+        effort = self._sampler.effort(point)
+        if point not in self._means or self._means[point][0] != effort:
+            self._means[point] = effort, _means(self._sampler, point)
+        means, width = self._means[point][1], len(point.softenings) + 1
+        columns = np.array([point.softenings.index(self._sphere.length(row.softening)), width - 1])
+        columns += width * (kind == "gap")
+        return Means(means.values[columns], means.influence[..., columns])
+
+
+def _part(influence: Floats) -> Part:
+    result = analyse(influence)
+    return Part(result.error**2, result.doubt)
+
+
+def _means(sampler: Sampler, point: Point) -> Means:
+    """V at each softening and G; for a gap, their differences follow."""
+    sums = sampler.samples(point)
+    controls = sums["controls"] if point.estimator == "fast" else None
+
+    def of(state: str) -> Means:
+        # The controls hold the fast local kinetic energy less α²G, so G alone loses nothing.
+        local = point.estimator == "paper" and point.alpha > math.sqrt(SMALLEST_RS)
+        gradient = sums[state + "kinetic"] / point.alpha**2 if local else sums[state + "gradient"]
+        return weighted_means(
+            np.dstack([sums[state + "potential"], gradient]), sums[state + "weight"], controls
+        )
+
+    ground = of("")
+    if point.task != "gap":
+        return ground
+    exciton = of("exciton_")
+    return Means(*(np.concatenate([g, e - g], axis=-1) for g, e in zip(ground, exciton, strict=True)))

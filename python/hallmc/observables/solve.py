@@ -1,0 +1,103 @@
+"""One filling's rows, by whichever method and at whichever size, to their target errors."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from hallmc.backend.protocol import Task
+from hallmc.observables import limit
+from hallmc.observables.convergence import Result, converge
+from hallmc.observables.options import Options
+from hallmc.observables.projection import Projection
+from hallmc.observables.scan import Row, Scan
+from hallmc.sampling.sampler import Sampler
+from hallmc.system import arguments
+from hallmc.system.filling import Filling
+
+Method = Literal["variational", "diffusion"]
+METHODS: tuple[Method, ...] = ("variational", "diffusion")
+
+# Times that sizes may grow, or time steps shrink, to bring a systematic error within the target.
+REFINEMENTS = 3
+
+
+@dataclass(frozen=True)
+class Problem:
+    task: Task  # "energy" or "gap"
+    filling: Filling
+    electrons: int | None  # None for the thermodynamic limit
+    method: Method
+    options: Options
+
+    @property
+    def default_error(self) -> float:
+        """In e²/εa: one that takes seconds."""
+        filling, paper = self.filling, self.options.estimator == "paper"
+        if self.task == "gap":
+            size = 100 if self.electrons is None else max(self.electrons, 18)
+            return (
+                (0.01 if filling.charge == 1 else 0.015 * filling.charge)
+                * (size / 18) ** 0.8
+                * (1 + 4 * paper)
+            )
+        rough = self.electrons is None or self.method == "diffusion" or paper or filling.family != "laughlin"
+        return 3e-4 if rough else 5e-5
+
+    @property
+    def heavy_tails(self) -> bool:
+        """The paper's weights diverge on the sampled state's nodes, unless these are the exciton's too."""
+        return self.task == "gap" and self.options.estimator == "paper" and self.filling.fraction != 1
+
+    def solve(
+        self, sampler: Sampler, rows: Sequence[Row], targets: Sequence[float], refine: bool
+    ) -> list[Result]:
+        results: dict[int, Result] = {}
+        open_rows = list(range(len(rows)))
+        for refinement in range(1 + REFINEMENTS * (refine and not sampler.sweeps)):
+            assess = self._assessor(sampler, [rows[i] for i in open_rows], refinement)
+            results |= dict(
+                zip(open_rows, converge(sampler, assess, [targets[i] for i in open_rows]), strict=True)
+            )
+            open_rows = [i for i in open_rows if results[i].error > targets[i] * (1 + 1e-9)]
+            if not open_rows:
+                break
+        return [results[i] for i in range(len(rows))]
+
+    def _assessor(self, sampler: Sampler, rows: Sequence[Row], refinement: int) -> Callable[[], list[Result]]:
+        def at(electrons: int) -> Scan | Projection:
+            if self.method == "diffusion":
+                return Projection(sampler, self.options, self.filling, electrons, rows, refinement)
+            return Scan(sampler, self.options, self.task, self.filling, electrons, rows)
+
+        if self.electrons is not None:
+            return at(self.electrons).assess
+        sizes = limit.sizes(self.filling, self.task, refinement)
+        parts = [at(size) for size in sizes]
+        return lambda: [
+            limit.extrapolate(sizes, row) for row in zip(*(p.assess() for p in parts), strict=True)
+        ]
+
+
+def pose(task: Task, filling: Filling, electrons: Any, method: Any, options: Options) -> Problem:
+    """Checks `electrons` and `method`."""
+    method = arguments.choice("method", method, METHODS)
+    if method == "diffusion":
+        if task == "gap":
+            raise ValueError(
+                "method must be 'variational' for gaps, not 'diffusion', which gives only energies"
+            )
+        if filling.family == "jain":
+            raise ValueError(
+                f"method 'diffusion' serves fillings 1/m and integers, not the Jain state {filling}"
+            )
+        if options.estimator != "fast":
+            raise ValueError(f"estimator must be 'fast' with method 'diffusion', not {options.estimator!r}")
+    infinite = isinstance(value := arguments.plain(electrons), float) and value == math.inf
+    if infinite and options.convention == "paper":
+        raise ValueError(
+            "electrons=inf needs convention 'physical', not 'paper': the paper measures λ in diameters of the "
+            "sphere and keeps the Coulomb background, so its energies have no thermodynamic limit"
+        )
+    size = None if infinite else filling.size(electrons, 18 if task == "gap" else 66)
+    return Problem(task, filling, size, method, options)

@@ -1,0 +1,38 @@
+"""A progress bar on standard error."""
+
+import sys
+
+
+def wanted_by_default() -> bool:
+    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+
+
+class Progress:
+    """Shows the work done of that planned so far; the plan grows as the error bars become known."""
+
+    def __init__(self, shown: bool) -> None:
+        self._bar = None
+        self._planned = 0.0
+        if shown:
+            from rich import console, progress  # slow to import
+
+            columns = [progress.TextColumn("{task.description}"), progress.BarColumn()]
+            columns += [progress.TaskProgressColumn(), progress.TimeElapsedColumn()]
+            self._bar = progress.Progress(
+                *columns, console=console.Console(stderr=True), redirect_stdout=False
+            )
+            self._task = self._bar.add_task("sampling", total=None)
+            self._bar.start()
+
+    def plan(self, label: str, work: float) -> None:
+        self._planned += work
+        if self._bar:
+            self._bar.update(self._task, description=label, total=self._planned)
+
+    def advance(self, work: float) -> None:
+        if self._bar:
+            self._bar.advance(self._task, work)
+
+    def close(self) -> None:
+        if self._bar:
+            self._bar.stop()
