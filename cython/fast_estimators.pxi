@@ -30,15 +30,18 @@ cdef class Gradients:
         self.electrons = state.electrons
         self.state = state
         self.jastrow = jastrow
-        self.of_exponent = np.empty(state.count, complex)
+        self.of_exponent = np.zeros(state.count, complex)
         self.of_state = np.empty(state.count, complex)
         self.drift = np.empty(state.count, complex)
 
     cdef void update(self) noexcept nogil:
         """Also brings the chords, the Jastrow factor's tables and the state's derivatives up to date."""
         cdef Py_ssize_t i
-        self.jastrow.tabulate()
-        self.differentiate_exponent()
+        if self.jastrow.alpha == 0:  # U is left out, and its derivatives stay 0
+            self.electrons.measure_chords()
+        else:
+            self.jastrow.tabulate()
+            self.differentiate_exponent()
         self.state.differentiate()
         self.square = 0
         for i in range(self.electrons.count):

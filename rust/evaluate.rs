@@ -2,7 +2,7 @@
 
 use crate::estimators::kinetic::{self, Gradients};
 use crate::estimators::potential;
-use crate::jastrow::{FULL_TOLERANCE, Jastrow};
+use crate::jastrow::{Jastrow, Pseudopotential};
 use crate::lanes::{Complex, Real, Scalar};
 use crate::model::{Estimator, Model};
 use crate::numerics::random::{Key, Uniforms};
@@ -15,13 +15,14 @@ use num_complex::Complex64;
 pub fn evaluate(model: &Model, spinors: &[Complex64], exciton: bool) -> (Complex64, Vec<f64>, f64) {
     let electrons = Electrons::<Scalar>::load(spinors, model.electrons);
     let mut state = if exciton { states::exciton(model) } else { states::ground(model) };
-    let mut jastrow = Jastrow::new(model, FULL_TOLERANCE);
+    let series = Pseudopotential::new(model, Pseudopotential::FULL);
+    let mut jastrow = Jastrow::new(model, &series);
     state.recompute(&electrons);
 
     let value = state.value(&electrons);
     let modulus = value.ln_modulus() + jastrow.logarithm(&electrons);
     let mut potentials = vec![Real::zero(); model.softenings.len()];
-    potential::measure(&electrons, &model.softenings, &mut potentials);
+    potential::measure(&electrons, &model.softenings, None, &mut potentials);
     let kinetic = match model.estimator {
         Estimator::Fast => Gradients::new(&electrons, state.as_mut(), &mut jastrow).kinetic,
         Estimator::Paper => kinetic::by_operators(&electrons, state.as_mut(), &mut jastrow),

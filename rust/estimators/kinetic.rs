@@ -5,7 +5,7 @@ use crate::lanes::{Complex, Isa, Real};
 use crate::sphere::{Electrons, Vector};
 use crate::states::Amplitude;
 
-/// What the gradients of ψ = Φ exp(−αU) give.
+/// What the gradients of ψ = Φ exp(−αU) give. At α = 0, U is left out.
 pub struct Gradients<S: Isa> {
     /// ∇ln|ψ| at each electron.
     pub drift: Vec<Vector<S>>,
@@ -19,8 +19,11 @@ pub struct Gradients<S: Isa> {
 
 impl<S: Isa> Gradients<S> {
     pub fn new(electrons: &Electrons<S>, state: &mut dyn Amplitude<S>, jastrow: &mut Jastrow<S>) -> Self {
-        let Field { gradient, laplacian } = jastrow.field(electrons);
         let (mut drift, alpha) = (state.gradient(electrons), jastrow.alpha);
+        if alpha == 0.0 {
+            return Self { drift, square: Real::zero(), control: Real::zero(), kinetic: Real::zero() };
+        }
+        let Field { gradient, laplacian } = jastrow.field(electrons);
         vectorized!({
             let (mut square, mut cross) = (Real::zero(), Real::zero());
             for (drift, gradient) in drift.iter_mut().zip(&gradient) {

@@ -32,12 +32,13 @@ pub fn record_energy<S: Isa>(
     model: &Model,
     electrons: &Electrons<S>,
     gradients: &Gradients<S>,
+    coulomb: Option<Real<S>>,
     record: &mut [Real<S>],
 ) {
     record[WEIGHT] = Real::splat(1.0);
     record[KINETIC] = gradients.kinetic;
     record[GRADIENT] = gradients.square;
-    potential::measure(electrons, &model.softenings, &mut record[POTENTIALS..]);
+    potential::measure(electrons, &model.softenings, coulomb, &mut record[POTENTIALS..]);
 }
 
 /// Takes the records of a Metropolis walk.
@@ -74,11 +75,12 @@ impl<'a, S: Isa> Recorder<'a, S> {
             None => sampled,
         };
         let gradients = Gradients::new(electrons, ground, jastrow);
-        record_energy(model, electrons, &gradients, record);
-        if model.estimator == Estimator::Paper {
+        let fast = model.estimator == Estimator::Fast;
+        let coulomb =
+            fast.then(|| controls::measure(electrons, &gradients, &mut record[CONTROLS..POTENTIALS]));
+        record_energy(model, electrons, &gradients, coulomb, record);
+        if !fast {
             record[KINETIC] = kinetic::by_operators(electrons, ground, jastrow);
-        } else {
-            controls::measure(electrons, &gradients, &mut record[CONTROLS..POTENTIALS]);
         }
 
         if let Some((guide, weight)) = sampled.guided_weights(electrons) {

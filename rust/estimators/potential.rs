@@ -3,19 +3,29 @@
 use crate::lanes::{Isa, Real};
 use crate::sphere::Electrons;
 
-pub fn measure<S: Isa>(electrons: &Electrons<S>, softenings: &[f64], potentials: &mut [Real<S>]) {
+/// `coulomb` is V at λ = 0, if that is known already.
+pub fn measure<S: Isa>(
+    electrons: &Electrons<S>,
+    softenings: &[f64],
+    coulomb: Option<Real<S>>,
+    potentials: &mut [Real<S>],
+) {
+    for (potential, &softening) in potentials.iter_mut().zip(softenings) {
+        *potential = coulomb.filter(|_| softening == 0.0).unwrap_or_else(|| total(electrons, softening));
+    }
+}
+
+fn total<S: Isa>(electrons: &Electrons<S>, softening: f64) -> Real<S> {
     vectorized!({
-        let mut buffer = vec![Real::zero(); electrons.count()];
-        potentials.fill(Real::zero());
-        for i in 1..electrons.count() {
-            let squares = electrons.squared_distances(i, &mut buffer);
-            for (potential, softening) in potentials.iter_mut().zip(softenings) {
-                let mut sum = Real::zero();
-                for square in squares {
-                    sum += (*square + softening * softening).inverse_sqrt();
-                }
-                *potential += sum;
+        let (mut total, offset) = (Real::zero(), Real::splat(softening * softening));
+        for (i, point) in electrons.points.iter().enumerate() {
+            let mut row = Real::zero();
+            for other in &electrons.points[..i] {
+                let separation = *point - *other;
+                row += separation.dot_add(separation, offset).inverse_sqrt();
             }
+            total += row;
         }
+        total
     })
 }

@@ -50,7 +50,8 @@ impl Isa for pulp::x86::V3 {
     }
 }
 
-/// AVX-512 divides slowly, so its 14-bit estimates are refined by a series in their error e.
+/// AVX-512 divides slowly, so its 14-bit estimates are refined by a series in their error e,
+/// to 11 digits or more.
 #[cfg(target_arch = "x86_64")]
 impl Isa for pulp::x86::V4 {
     #[inline(always)]
@@ -63,15 +64,14 @@ impl Isa for pulp::x86::V4 {
     fn reciprocal(x: Real<Self>) -> Real<Self> {
         let y = Real(pulp::cast(Self::token().avx512f._mm512_rcp14_pd(pulp::cast(x.0))));
         let e = x.neg_mul_add(y, Real::splat(1.0));
-        let y = y.mul_add(e, y);
-        y.mul_add(e * e, y)
+        y.mul_add(e.mul_add(e, e), y)
     }
 
     #[inline(always)]
     fn inverse_sqrt(x: Real<Self>) -> Real<Self> {
         let y = rough_inverse_sqrt(x);
         let e = (x * y).neg_mul_add(y, Real::splat(1.0));
-        y * e.polynomial([1.0, 1.0 / 2.0, 3.0 / 8.0, 5.0 / 16.0])
+        y * e.polynomial([1.0, 1.0 / 2.0, 3.0 / 8.0])
     }
 
     #[inline(always)]
@@ -81,7 +81,7 @@ impl Isa for pulp::x86::V4 {
         let (w2, xw) = (w * w, x * w);
         let root = xw * w2;
         let e = root.neg_mul_add(w, Real::splat(1.0));
-        root * e.polynomial([1.0, 3.0 / 4.0, 21.0 / 32.0, 77.0 / 128.0])
+        root * e.polynomial([1.0, 3.0 / 4.0, 21.0 / 32.0])
     }
 }
 

@@ -7,7 +7,6 @@ use std::f64::consts::PI;
 pub const BATCH: usize = 8;
 const NODES: usize = 192;
 
-#[derive(Clone)]
 pub struct Series {
     scale: f64,
     /// Highest order first.
@@ -41,17 +40,12 @@ impl Series {
         Self { scale: 2.0 / end, coefficients, in_powers }
     }
 
-    /// Writes the function's values for the first `count` points. Both slices are padded to whole batches.
     #[inline(always)]
-    pub fn evaluate<S: Isa>(&self, points: &[Real<S>], values: &mut [Real<S>], count: usize) {
-        let batches = points.as_chunks::<BATCH>().0.iter().zip(values.as_chunks_mut::<BATCH>().0);
-        for (points, values) in batches.take(count.div_ceil(BATCH)) {
-            let mut z = *points;
-            for z in &mut z {
-                *z = z.mul_add(Real::splat(self.scale), Real::splat(-1.0));
-            }
-            *values = if self.in_powers { self.horner(z) } else { self.clenshaw(z) };
+    pub fn at<S: Isa>(&self, mut points: [Real<S>; BATCH]) -> [Real<S>; BATCH] {
+        for point in &mut points {
+            *point = point.polynomial([-1.0, self.scale]);
         }
+        if self.in_powers { self.horner(points) } else { self.clenshaw(points) }
     }
 
     #[inline(always)]
@@ -84,6 +78,12 @@ impl Series {
 /// Room for `count` points or values.
 pub fn padded<S: Isa>(count: usize) -> Vec<Real<S>> {
     vec![Real::zero(); count.next_multiple_of(BATCH)]
+}
+
+/// The batches that cover the first `count` entries of such a vector.
+#[inline(always)]
+pub fn batches<S: Isa>(values: &mut [Real<S>], count: usize) -> std::slice::IterMut<'_, [Real<S>; BATCH]> {
+    values.as_chunks_mut().0[..count.div_ceil(BATCH)].iter_mut()
 }
 
 fn to_powers(chebyshev: &[f64]) -> Vec<f64> {

@@ -88,14 +88,18 @@ impl<S: Isa> Amplitude<S> for Laughlin<S> {
     /// ln|Φ| is the pair function m ln d.
     fn gradient(&mut self, electrons: &Electrons<S>) -> Vec<Vector<S>> {
         vectorized!({
-            let n = electrons.count();
-            let (mut gradient, mut slopes) = (vec![Vector::zero(); n], vec![Real::zero(); n]);
-            for i in 1..n {
-                electrons.squared_distances(i, &mut slopes);
-                for slope in &mut slopes[..i] {
-                    *slope = slope.reciprocal() * self.power as f64;
+            let mut gradient = vec![Vector::zero(); electrons.count()];
+            for (i, point) in electrons.points.iter().enumerate() {
+                let mut own = Vector::zero();
+                for (other, theirs) in electrons.points[..i].iter().zip(&mut gradient) {
+                    let separation = *point - *other;
+                    let slope = separation.norm_sqr().reciprocal();
+                    (own, *theirs) = (own.plus(slope, separation), theirs.minus(slope, separation));
                 }
-                electrons.add_pair_gradients(i, &slopes, &mut gradient);
+                gradient[i] = own;
+            }
+            for vector in &mut gradient {
+                *vector = *vector * self.power as f64;
             }
             electrons.make_tangent(&mut gradient);
             gradient
@@ -111,12 +115,19 @@ impl<S: Isa> Wavefunction<S> for Laughlin<S> {
             let (from, to) = (proposal.from * scale, proposal.to * scale);
             let mut ratio = one;
             for run in electrons.points.chunks(4 * RUN) {
-                let (mut old, mut new) = (one, one);
-                for point in run {
-                    old *= from.dot_add(*point, one);
-                    new *= to.dot_add(*point, one);
+                // Two products of each, so that neither waits for its last multiplication.
+                let ([mut old, mut new], (twos, rest)) = ([[one; 2]; 2], run.as_chunks::<2>());
+                for two in twos {
+                    for k in 0..2 {
+                        old[k] *= from.dot_add(two[k], one);
+                        new[k] *= to.dot_add(two[k], one);
+                    }
                 }
-                ratio *= new / old;
+                for point in rest {
+                    old[0] *= from.dot_add(*point, one);
+                    new[0] *= to.dot_add(*point, one);
+                }
+                ratio *= new[0] * new[1] / (old[0] * old[1]);
             }
             ratio = ratio.powi(self.power);
             if self.needs_guide() {

@@ -2,7 +2,7 @@
 
 use super::{Interrupted, Walker, check};
 use crate::estimators::{self, kinetic::Gradients};
-use crate::jastrow::{Jastrow, WALK_TOLERANCE};
+use crate::jastrow::Jastrow;
 use crate::lanes::{Complex, Isa, Real};
 use crate::model::{Model, Walk};
 use crate::numerics::random::Uniforms;
@@ -24,7 +24,7 @@ struct Site<S: Isa> {
 struct Guide<'a, S: Isa> {
     model: &'a Model,
     state: Box<dyn Wavefunction<S>>,
-    jastrow: Jastrow<S>,
+    jastrow: Jastrow<'a, S>,
     sigma: f64,
 }
 
@@ -34,7 +34,7 @@ impl<S: Isa> Guide<'_, S> {
         let electrons = &site.electrons;
         self.state.recompute(electrons);
         let gradients = Gradients::new(electrons, self.state.as_mut(), &mut self.jastrow);
-        estimators::record_energy(self.model, electrons, &gradients, &mut site.record);
+        estimators::record_energy(self.model, electrons, &gradients, None, &mut site.record);
         vectorized!({
             site.ln_psi = self.state.value(electrons).ln_modulus() + self.jastrow.logarithm(electrons);
             for ((drift, gradient), spinor) in
@@ -58,8 +58,7 @@ pub struct Diffusion<'a, S: Isa> {
 }
 
 impl<'a, S: Isa> Diffusion<'a, S> {
-    pub fn new(model: &'a Model, walk: &Walk, electrons: Electrons<S>) -> Self {
-        let jastrow = Jastrow::new(model, WALK_TOLERANCE);
+    pub fn new(model: &'a Model, walk: &Walk, jastrow: Jastrow<'a, S>, electrons: Electrons<S>) -> Self {
         let mut guide = Guide { model, state: states::ground(model), jastrow, sigma: walk.step };
         let (steps, record) =
             (vec![Complex::zero(); model.electrons], vec![Real::zero(); estimators::columns(model)]);

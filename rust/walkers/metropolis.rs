@@ -2,7 +2,7 @@
 
 use super::{Interrupted, Walker, check};
 use crate::estimators::Recorder;
-use crate::jastrow::{Jastrow, WALK_TOLERANCE};
+use crate::jastrow::Jastrow;
 use crate::lanes::{Complex, Isa, Real};
 use crate::model::{Model, Walk};
 use crate::numerics::random::Uniforms;
@@ -16,7 +16,7 @@ const REFRESH: u64 = 32;
 pub struct Metropolis<'a, S: Isa> {
     electrons: Electrons<S>,
     state: Box<dyn Wavefunction<S>>,
-    jastrow: Jastrow<S>,
+    jastrow: Jastrow<'a, S>,
     recorder: Recorder<'a, S>,
     uniforms: Uniforms<S>,
     /// The largest component of δ.
@@ -24,14 +24,14 @@ pub struct Metropolis<'a, S: Isa> {
 }
 
 impl<'a, S: Isa> Metropolis<'a, S> {
-    pub fn new(model: &'a Model, walk: &Walk, electrons: Electrons<S>) -> Self {
+    pub fn new(model: &'a Model, walk: &Walk, jastrow: Jastrow<'a, S>, electrons: Electrons<S>) -> Self {
         let mut state = states::sampled(model);
         state.recompute(&electrons);
         Self {
             reach: walk.step / (2.0 * electrons.radius),
             electrons,
             state,
-            jastrow: Jastrow::new(model, WALK_TOLERANCE),
+            jastrow,
             recorder: Recorder::new(model),
             uniforms: Uniforms::new(walk.key, walk.first_chain, 3 * model.electrons),
         }
@@ -53,10 +53,13 @@ impl<S: Isa> Walker<S> for Metropolis<'_, S> {
                 let proposal = self.electrons.lift(electron, delta);
                 let mut ratio = self.state.propose(&self.electrons, &proposal);
                 if self.jastrow.alpha != 0.0 {
-                    ratio *= self.jastrow.ratio(&self.electrons, &proposal);
+                    ratio *= self.jastrow.propose(&self.electrons, &proposal);
                 }
                 let accepted = threshold.less_than(ratio);
                 self.state.accept(&proposal, accepted);
+                if self.jastrow.alpha != 0.0 {
+                    self.jastrow.accept(&self.electrons, &proposal, accepted);
+                }
                 self.electrons.settle(&proposal, accepted);
                 moves += accepted.count();
             }

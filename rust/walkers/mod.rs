@@ -4,6 +4,7 @@ mod diffusion;
 mod metropolis;
 
 use crate::estimators;
+use crate::jastrow::{Jastrow, Pseudopotential};
 use crate::lanes::{Isa, Kernel, Real};
 use crate::model::{Model, Task, Walk};
 use crate::sphere::Electrons;
@@ -52,8 +53,10 @@ impl Kernel for Advance<'_> {
     fn run<S: Isa>(self) -> Self::Output {
         let lanes = Real::<S>::LANES;
         let teams: Vec<_> = self.spinors.chunks(lanes * 2 * self.model.electrons).enumerate().collect();
-        let advance =
-            |&(team, spinors): &(usize, &[Complex64])| self.team::<S>((team * lanes) as u64, spinors);
+        let series = Pseudopotential::new(self.model, Pseudopotential::WALK);
+        let advance = |&(team, spinors): &(usize, &[Complex64])| {
+            self.team::<S>(&series, (team * lanes) as u64, spinors)
+        };
 
         // A pool of its own, since rayon's global one hangs in a forked child.
         let threads = self.threads.min(teams.len());
@@ -74,13 +77,19 @@ impl Kernel for Advance<'_> {
 }
 
 impl Advance<'_> {
-    fn team<S: Isa>(&self, offset: u64, spinors: &[Complex64]) -> Result<Advanced, Interrupted> {
+    fn team<S: Isa>(
+        &self,
+        series: &Pseudopotential,
+        offset: u64,
+        spinors: &[Complex64],
+    ) -> Result<Advanced, Interrupted> {
         check(self.stop)?;
         let (model, walk) = (self.model, Walk { first_chain: self.walk.first_chain + offset, ..self.walk });
         let electrons = Electrons::<S>::load(spinors, model.electrons);
+        let jastrow = Jastrow::new(model, series);
         let mut walker: Box<dyn Walker<S>> = match model.task {
-            Task::Diffusion => Box::new(Diffusion::new(model, &walk, electrons)),
-            _ => Box::new(Metropolis::new(model, &walk, electrons)),
+            Task::Diffusion => Box::new(Diffusion::new(model, &walk, jastrow, electrons)),
+            _ => Box::new(Metropolis::new(model, &walk, jastrow, electrons)),
         };
 
         let (chains, columns) = (spinors.len() / (2 * model.electrons), estimators::columns(model));

@@ -3,6 +3,7 @@
 A place on the grid is a real number, whole at the nodes. Cell k lies between nodes k and k + 1.
 """
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -15,15 +16,28 @@ SPACING = 0.25  # in ln(1 + α/2)
 STENCIL = 6
 LAST_CELL = 21
 
-# Lagrange's polynomials about the middle of a stencil, and their derivatives: [order][power, node].
+# Values come from the polynomial through all of a stencil's nodes. Its slope is noisy, so the minimum is
+# located on the best cubic instead: an error in α changes the energy only to second order.
+THROUGH, SMOOTH = STENCIL - 1, 3
+
 _MIDDLE = (STENCIL - 1) / 2
-_BASIS = np.linalg.inv(polynomial.polyvander(np.arange(STENCIL) - _MIDDLE, STENCIL - 1))
-_DERIVATIVES = [polynomial.polyder(_BASIS, order) for order in range(3)]
+
+
+@functools.cache
+def _basis(degree: int, order: int) -> Floats:
+    """Takes the nodes' values to the coefficients of the fitted polynomial's derivative."""
+    solver = np.linalg.pinv(polynomial.polyvander(np.arange(STENCIL) - _MIDDLE, degree))
+    return np.asarray(polynomial.polyder(solver, order), float)
 
 
 def alpha(place: float) -> float:
     # Rounded, so that a node has the same name whatever the platform's exp.
     return float(f"{2 * math.expm1(SPACING * place):.12g}")
+
+
+def node_alpha(node: int) -> float:
+    """The first is not quite 0, where the back ends would skip G."""
+    return max(alpha(node), 1e-10)
 
 
 def stencil(cell: int) -> range:
@@ -33,9 +47,8 @@ def stencil(cell: int) -> range:
 
 def first_cell(filling: float, softening: float, rs: float) -> int:
     """Where the search starts. A poor guess costs a few more nodes, and nothing else."""
-    guess = (
-        0.5 * rs * min(filling, 2) ** 0.7 / (1 + rs / 150) / (1 + softening**2 * math.sqrt(filling)) ** 1.5
-    )
+    slope = 0.55 * min(filling, 1.2) ** 0.7 / (1 + 1.5 * softening**2)
+    guess = slope * rs / (1 + slope * rs / 30)
     return min(int(math.log1p(guess / 2) / SPACING), LAST_CELL)
 
 
@@ -46,10 +59,11 @@ class Curve:
     cell: int
     rs: float
     nodes: Floats  # V and G at each node of the stencil
+    degree: int
 
     def weights(self, place: float, order: int = 0) -> Floats:
         """Those of the nodes in an interpolated value, or in its derivative by the place."""
-        basis = _DERIVATIVES[order]
+        basis = _basis(self.degree, order)
         weights: Floats = (place - stencil(self.cell)[0] - _MIDDLE) ** np.arange(len(basis)) @ basis
         return weights
 

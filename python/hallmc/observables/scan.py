@@ -43,6 +43,7 @@ class Scan:
         rows: Sequence[Row],
     ) -> None:
         self._sampler, self._rows, self._alpha = sampler, rows, options.alpha
+        self._kind = "gap" if task == "gap" else "ground"
         self._sphere = Sphere(electrons, options.convention)
         lengths = tuple(sorted({self._sphere.length(row.softening) for row in rows}))
         self._base = options.point(filling, electrons, task, lengths)
@@ -75,62 +76,55 @@ class Scan:
             for row in open_rows:
                 cell = self._cells[row]
                 visited.add((row, cell))
-                place, onward = self._curve(row, "ground").minimum()
+                place, onward = self._curve(row, "ground", grid.SMOOTH).minimum()
                 if onward == cell or (row, onward) in visited:
                     places[row] = place
                 else:
                     self._cells[row] = onward
 
     def _stencil(self, cell: int) -> list[Point]:
-        return [replace(self._base, alpha=grid.alpha(node)) for node in grid.stencil(cell)]
+        return [replace(self._base, alpha=grid.node_alpha(node)) for node in grid.stencil(cell)]
 
-    def _curve(self, row: Row, kind: str) -> grid.Curve:
+    def _curve(self, row: Row, kind: str, degree: int = grid.THROUGH) -> grid.Curve:
         cell = self._cells[row]
         values = np.array([self._pair(point, row, kind).values for point in self._stencil(cell)])
-        return grid.Curve(cell, row.rs, values)
+        return grid.Curve(cell, row.rs, values, degree)
 
     def _fixed(self, row: Row) -> Result:
         point = self._base
         factors = np.array([1.0, point.alpha**2 / (2 * row.rs) if point.alpha else 0.0])
-        pair = self._pair(point, row, point.task if point.task == "gap" else "ground")
+        pair = self._pair(point, row, self._kind)
         parts = {point: _part((pair.influence * factors).sum(axis=2))}
         return self._finish(row, float(pair.values @ factors), point.alpha, parts)
 
     def _minimised(self, row: Row, place: float) -> Result:
-        points, ground = self._stencil(self._cells[row]), self._curve(row, "ground")
-        factors, weights, slopes = (
-            ground.factors(place),
-            ground.weights(place),
-            ground.weights(place, order=1),
-        )
-        noise = [(self._pair(point, row, "ground").influence * factors).sum(axis=2) for point in points]
-        # How far noise in the curve's slope moves its minimum.
-        curvature = ground(place, order=2)
-        softness = 1 / curvature if place > 0 and curvature > 0 else 0.0
+        points, smooth = self._stencil(self._cells[row]), self._curve(row, "ground", grid.SMOOTH)
+        curve = self._curve(row, self._kind)
+        weights, factors = curve.weights(place), curve.factors(place)
+        energies = [(self._pair(point, row, "ground").influence * factors).sum(axis=2) for point in points]
+        # How far each node's noise moves the minimum.
+        curvature = smooth(place, order=2)
+        shifts = -smooth.weights(place, order=1) / curvature if place > 0 and curvature > 0 else 0 * weights
 
-        if self._base.task == "gap":
-            gap = self._curve(row, "gap")
-            value, parts = gap(place), {}
-            for point, weight, slope, energy in zip(points, weights, slopes, noise, strict=True):
-                direct = (self._pair(point, row, "gap").influence * factors).sum(axis=2)
-                parts[point] = _part(weight * direct - gap(place, order=1) * softness * slope * energy)
+        value, parts = curve(place), {}
+        if self._kind == "gap":
+            slope = self._curve(row, "gap", grid.SMOOTH)(place, order=1)
+            for point, weight, shift, energy in zip(points, weights, shifts, energies, strict=True):
+                gap = (self._pair(point, row, "gap").influence * factors).sum(axis=2)
+                parts[point] = _part(weight * gap + slope * shift * energy)
         else:
-            # At a minimum, moving α changes nothing to first order. To second, noise always lowers it.
-            nodes = [_part(energy) for energy in noise]
-            bias = (
-                softness
-                / 2
-                * sum(slope**2 * node.variance for slope, node in zip(slopes, nodes, strict=True))
-            )
-            value = ground(place) + min(bias, abs(place * ground.potential_slope(place)) / 2)
-            parts = {
-                point: node._replace(variance=weight**2 * node.variance)
-                for point, weight, node in zip(points, weights, nodes, strict=True)
-            }
+            nodes = [_part(energy) for energy in energies]
+            for point, weight, node in zip(points, weights, nodes, strict=True):
+                parts[point] = node._replace(variance=weight**2 * node.variance)
+            # Noise draws the minimum towards the nodes that came out low. This is the mean effect.
+            pulls = shifts * (curve.weights(place, order=1) + curvature / 2 * shifts)
+            bias = float(pulls @ [node.variance for node in nodes])
+            limit = abs(place * smooth.potential_slope(place)) / 2  # the whole gain from mixing
+            value -= min(max(bias, -limit), limit)
         return self._finish(row, value, grid.alpha(place), parts)
 
     def _finish(self, row: Row, total: float, alpha: float, parts: dict[Point, Part]) -> Result:
-        if self._base.task == "gap":
+        if self._kind == "gap":
             return Result(
                 total + self._sphere.pole_correction(row.softening, self._base.filling.charge), alpha, parts
             )

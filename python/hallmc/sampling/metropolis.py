@@ -10,7 +10,7 @@ from hallmc.sampling.chains import PROJECTING, SAMPLING, State, Team
 from hallmc.sampling.point import Point
 from hallmc.sampling.samples import Samples
 
-ACCEPTANCE = 0.42
+ACCEPTANCE = 0.36
 TUNING_SWEEPS = 8
 LONGEST_EXTENSION = 16
 

@@ -72,9 +72,10 @@ class Point:
             return GENERATION
         if self.filling.family != "laughlin":
             return 1
-        if self.task == "gap" and self.estimator == "paper":
+        if self.task == "gap":
             return 2
-        return (2 if self.alpha else 4) * (1 if self.filling.order == 1 else 2)
+        crystalline = self.filling.order >= 5
+        return (2 + crystalline) if self.alpha else min(self.filling.order + 1, 6)
 
     @property
     def sweeps_per_record(self) -> int:

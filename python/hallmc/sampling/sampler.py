@@ -87,7 +87,7 @@ class Sampler:
     def require(self, points: Iterable[Point], pilot: bool = False) -> None:
         """Gives each point its first samples. A pilot is short, whatever `sweeps` says."""
         sweeps = None if pilot else self.sweeps
-        efforts = {p: schedule.for_sweeps(p, sweeps) if sweeps else schedule.at_least(0) for p in points}
+        efforts = {p: schedule.for_sweeps(p, sweeps) if sweeps else schedule.first_effort(p) for p in points}
         efforts = {p: e for p, e in efforts.items() if p not in self._runs or self.effort(p).total < e.total}
         asked = f"sweeps={sweeps}" if sweeps else "the shortest run at this size"
         self.announce({point: effort.total for point, effort in efforts.items()}, asked)

@@ -58,6 +58,11 @@ def at_least(total: float) -> Effort:
     return next(effort for effort in ladder() if effort.total >= total)
 
 
+def first_effort(point: Point) -> Effort:
+    """Few electrons are noisy and cheap, so they start with more."""
+    return at_least(0 if point.task == "diffusion" else 1500 / point.electrons)
+
+
 def for_sweeps(point: Point, sweeps: int) -> Effort:
     """As few sweeps more than asked as make the chains equally long."""
     total = math.ceil(sweeps / point.sweeps_per_record)

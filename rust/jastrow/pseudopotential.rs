@@ -1,0 +1,55 @@
+//! The paper's pseudopotential u(d), and ũ(d) = u(d) + u(2√N − d), which has no cusp at the antipode.
+
+use crate::model::Model;
+use crate::numerics::series::Series;
+
+/// u, u′ and u″ at the distance d.
+pub fn pseudopotential(d: f64, f: f64) -> [f64; 3] {
+    // √F u = g(y) = (1 − exp(−y − y²/2))/y with y² = d/F; the derivatives are by y².
+    let y = (d / f).sqrt();
+    let mut g = [0.0; 3];
+    if y < 1.0 {
+        // The closed form cancels here. The exponential's coefficients obey (n+1) c_(n+1) = −c_n − c_(n−1).
+        let (mut previous, mut current) = (1.0, -1.0);
+        for n in 0..36 {
+            let (term, half) = (-current * y.powi(n), f64::from(n) / 2.0);
+            g = [g[0] + term, g[1] + half * term / (y * y), g[2] + half * (half - 1.0) * term / y.powi(4)];
+            (previous, current) = (current, -(current + previous) / f64::from(n + 2));
+        }
+    } else {
+        let decay = (-y - y * y / 2.0).exp();
+        let value = (1.0 - decay) / y;
+        let first = ((1.0 + y) * decay - value) / y;
+        let second = (-y * (2.0 + y) * decay - 2.0 * first) / y;
+        g = [value, first / (2.0 * y), (second - first / y) / (4.0 * y * y)];
+    }
+    [g[0] / f.sqrt(), g[1] / f.powf(1.5), g[2] / f.powf(2.5)]
+}
+
+/// ũ and its derivatives are smooth in √d, so they are kept as polynomials in that variable.
+pub struct Pseudopotential {
+    pub value: Series,
+    /// ũ′
+    pub first: Series,
+    /// d ũ″
+    pub second: Series,
+}
+
+impl Pseudopotential {
+    /// The relative accuracy during a walk, and for a single configuration.
+    pub const WALK: f64 = 2e-11;
+    pub const FULL: f64 = 4e-15;
+
+    pub fn new(model: &Model, tolerance: f64) -> Self {
+        let diameter = (model.electrons as f64).sqrt();
+        let [value, first, second] = std::array::from_fn(|order| {
+            let function = |root: f64| {
+                let d = root * root;
+                let [near, far] = [d, 2.0 * diameter - d].map(|d| pseudopotential(d, model.jastrow_f));
+                [near[0] + far[0], near[1] - far[1], d * (near[2] + far[2])][order]
+            };
+            Series::fit(function, diameter.sqrt(), tolerance)
+        });
+        Self { value, first, second }
+    }
+}
