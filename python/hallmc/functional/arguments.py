@@ -1,0 +1,59 @@
+"""Checks on the arguments of `Functional` and `solve_dot`."""
+
+import math
+from numbers import Real
+
+import numpy as np
+
+from hallmc.functional.fits import parse_filling
+from hallmc.functional.model import Array
+
+
+def number(name: str, value: object, *, minimum: float = -math.inf) -> float:
+    """One finite real number, no less than `minimum`."""
+    allowed = "a finite number" + (f" of at least {minimum:g}" if math.isfinite(minimum) else "")
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be {allowed}, not {value!r}")
+    if not (math.isfinite(value) and float(value) >= minimum):
+        raise ValueError(f"{name} must be {allowed}, not {value!r}")
+    return float(value)
+
+
+def real_array(name: str, value: object) -> Array:
+    """Real numbers of any shape. NumPy alone would let through text, None and complex numbers."""
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind in "iuf" or all(isinstance(each, Real) for each in array.flat):
+            return array.astype(float, copy=False)
+    except ValueError:
+        pass  # ragged
+    raise TypeError(f"{name} must be a real number or an array of them, not {value!r}")
+
+
+def filling_array(value: object) -> Array:
+    """Fillings of any shape, each a number or text such as "1/3" or "inf"."""
+    if isinstance(value, np.ndarray) and value.dtype.kind in "iuf":
+        return value.astype(float, copy=False)
+    array = np.asarray(value, dtype=object)
+    return np.array([_filling(each) for each in array.flat]).reshape(array.shape)
+
+
+def _filling(value: object) -> float:
+    message = 'filling must be a number, or text such as "1/3" or "inf", not {!r}'
+    if isinstance(value, Real) and not isinstance(value, bool):
+        return float(value)
+    if not isinstance(value, str):
+        raise TypeError(message.format(value))
+    try:
+        return float(value) if "/" not in value else float(parse_filling(value))
+    except (ValueError, ZeroDivisionError):
+        raise ValueError(message.format(value)) from None
+
+
+def broadcast(**arrays: Array) -> tuple[Array, ...]:
+    """The arrays in one common shape."""
+    try:
+        return np.broadcast_arrays(*arrays.values())
+    except ValueError:
+        shapes = " and ".join(f"{name} of shape {array.shape}" for name, array in arrays.items())
+        raise ValueError(f"{shapes} must broadcast to one shape") from None

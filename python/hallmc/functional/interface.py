@@ -1,0 +1,124 @@
+"""`Functional`: from a model's ε(ν, r_s) to the quantities that a Kohn-Sham code needs."""
+
+from dataclasses import KW_ONLY, dataclass
+from fractions import Fraction
+from functools import lru_cache
+from typing import Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hallmc.data import read
+from hallmc.functional.arguments import broadcast, filling_array, number, real_array
+from hallmc.functional.landscape import Landscape
+from hallmc.functional.model import HUGE, Array, Energy, Model
+from hallmc.functional.paper import PaperSpline
+from hallmc.functional.plane import potentials
+from hallmc.functional.rasolt_perrot import rasolt_perrot
+from hallmc.functional.states import States
+from hallmc.functional.surface import Surface
+
+ModelName = Literal["hallmc", "paper", "rasolt-perrot"]
+
+_CHUNK = 4096  # points at a time, so that the temporaries stay in the cache
+
+
+@dataclass(frozen=True)
+class Functional:
+    """The exchange-correlation energy of the spin-polarised 2D electron gas in a magnetic field.
+
+    Args:
+        model: "hallmc" (this package's Monte Carlo tables), "paper" (Price and Das Sarma's fits and
+            spline, for 1/7 ≤ ν ≤ 2) or "rasolt-perrot" (the ν⁴ interpolation).
+        thickness: t in the interaction 1/√(r² + t²), in effective Bohr radii. Only for "hallmc".
+        cusps: whether the slope in ν jumps at the quantum Hall states. Not for "rasolt-perrot".
+    """
+
+    model: ModelName = "hallmc"
+    _: KW_ONLY
+    thickness: float = 0.0
+    cusps: bool = False
+
+    def __post_init__(self) -> None:
+        if self.model not in get_args(ModelName):
+            raise ValueError(f"model must be 'hallmc', 'paper' or 'rasolt-perrot', not {self.model!r}")
+        object.__setattr__(self, "thickness", number("thickness", self.thickness, minimum=0))
+        if not isinstance(self.cusps, bool | np.bool_):
+            raise TypeError(f"cusps must be True or False, not {self.cusps!r}")
+        if self.thickness and self.model != "hallmc":
+            raise ValueError(
+                f"thickness must be 0 for model {self.model!r}, not {self.thickness!r}; only 'hallmc' takes one"
+            )
+        if self.cusps and self.model == "rasolt-perrot":
+            raise ValueError("cusps must be False for model 'rasolt-perrot', not True; it has none")
+        _model(self)  # built now, so that the first call is as quick as the rest
+
+    def energy(self, filling: ArrayLike | Fraction, rs: ArrayLike) -> Array:
+        """The energy per electron in e²/εa. The arguments broadcast, and two scalars give a scalar.
+
+        A filling is a number, a `Fraction` or text such as "1/3", from 0 to infinity.
+        """
+        arguments = {"filling": filling_array(filling), "rs": real_array("rs", rs)}
+        for name, values in arguments.items():
+            if (values < 0).any():
+                raise ValueError(f"{name} must be 0 or more, not {values[values < 0][0]:g}")
+        return self._evaluate(*broadcast(**arguments)).value
+
+    def compute(self, density: ArrayLike, vorticity: ArrayLike) -> dict[str, Array]:
+        """`zk`, `vrho` = ∂(n zk)/∂n and `vvort` = ∂(n zk)/∂v, in effective atomic units.
+
+        The arguments broadcast. A negative density counts as zero, where all three vanish.
+        """
+        n, v = broadcast(density=real_array("density", density), vorticity=real_array("vorticity", vorticity))
+        n = np.maximum(n, 0)
+        inverse_rs = np.sqrt(np.pi * n)
+        with np.errstate(divide="ignore", over="ignore"):
+            filling = np.minimum(
+                2 * np.pi * n / np.maximum(np.abs(v), np.finfo(float).smallest_subnormal), HUGE
+            )
+            energy = self._evaluate(filling, 1 / inverse_rs)
+        return {
+            "zk": inverse_rs * energy.value,
+            "vrho": inverse_rs * (1.5 * energy.value + energy.by_log_filling - 0.5 * energy.by_log_rs),
+            "vvort": inverse_rs * energy.by_log_filling * filling * np.sign(v) / (-2 * np.pi),
+        }
+
+    def potentials(
+        self, density: ArrayLike, current: ArrayLike, *, spacing: float | tuple[float, float]
+    ) -> dict[str, Array]:
+        """`v_xc`, `a_xc`, `vorticity` and `zk` on a uniform 2D grid, in effective atomic units.
+
+        Args:
+            density: of shape (nx, ny), so that x runs along the first axis.
+            current: the paramagnetic current's x and y components, of shape (2, nx, ny), as `a_xc` is.
+            spacing: the grid's step, or its steps in x and y.
+        """
+        return potentials(self.compute, density, current, spacing)
+
+    def _evaluate(self, filling: Array, rs: Array) -> Energy:
+        model = _model(self)
+        shape = filling.shape
+        filling, rs = (np.clip(each, 1 / HUGE, HUGE).ravel() for each in (filling, rs))
+        unknown = np.isnan(filling + rs)
+        filling[unknown] = rs[unknown] = 1
+        parts = np.empty((3, filling.size))
+        for start in range(0, filling.size, _CHUNK):
+            chunk = slice(start, start + _CHUNK)
+            parts[:, chunk] = model(filling[chunk], rs[chunk])
+        parts[:, unknown] = np.nan
+        return Energy(*parts.reshape(3, *shape))
+
+
+@lru_cache(maxsize=8)
+def _model(functional: Functional) -> Model:
+    if functional.model == "rasolt-perrot":
+        return rasolt_perrot
+    if functional.model == "paper":
+        return PaperSpline(cusps=functional.cusps)
+    return from_tables(States(read("energy"), read("gap")), functional.thickness, cusps=functional.cusps)
+
+
+def from_tables(states: States, thickness: float, *, cusps: bool) -> Model:
+    """The default model. At one thickness λ = thickness/r_s, so two variables are enough."""
+    landscape = Landscape(states, cusps=cusps)
+    return Surface(lambda filling, rs: landscape(filling, rs, thickness / rs), landscape.kinks, sharp=cusps)

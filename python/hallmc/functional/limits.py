@@ -1,0 +1,95 @@
+"""The two ends in ν, in e²/εa: the classical Wigner crystal and the polarised gas at zero field."""
+
+from functools import cache
+
+import numpy as np
+from scipy.integrate import quad_vec
+from scipy.interpolate import CubicSpline
+from scipy.special import erf, erfc, erfcx
+
+from hallmc.functional.model import Array
+
+MADELUNG = -1.106103
+EXCHANGE = -8 / (3 * np.pi)
+
+# A, B, C, E, F, G and H of α_0, α_1 and α_2 in the fit of Attaccalite, Moroni, Gori-Giorgi and Bachelet.
+_ALPHAS = (
+    (-0.1925, 0.0863136, 0.0572384, 1.0022, -0.02069, 0.33997, 0.01747),
+    (0.117331, -0.03394, -0.00766765, 0.4133, 0.0, 0.0668467, 0.0007799),
+    (0.0234188, -0.037093, 0.0163618, 1.424301, 0.0, 0.0, 1.163099),
+)
+_BETA = 1.3386
+_HIGH_ORDER_EXCHANGE = -4 * np.sqrt(2) / (3 * np.pi) * (np.sqrt(2) - 1 - 3 / 8 - 3 / 128)
+
+
+def zero_field(rs: Array) -> tuple[Array, Array]:
+    """ε and dε/d ln r_s of the Coulomb gas, for r_s > 0.
+
+    Each α = A + (B r + C r² − A H r³) ln(1 + 1/f), with f = E r + F r^1.5 + G r² + H r³, is rearranged
+    so that A cancels on paper. In floating point it would take every digit with it at large r_s.
+    """
+    decay = np.expm1(-_BETA * rs)
+    value = EXCHANGE + _HIGH_ORDER_EXCHANGE * decay
+    slope = -_HIGH_ORDER_EXCHANGE * _BETA * rs * (decay + 1)
+    root, square = np.sqrt(rs), rs * rs
+    for a, b, c, e, f, g, h in _ALPHAS:
+        low, cubic = rs * (e + f * root + g * rs), h * square * rs
+        low_slope = rs * (e + 1.5 * f * root + 2 * g * rs)
+        u = 1 / (low + cubic)
+        log = np.log1p(u)
+        rest = np.where(u < 1e-4, u * u * (1 / 2 - u * (1 / 3 - u / 4)), u - log)
+        growth = (low_slope + 3 * cubic) * u  # d ln f / d ln r
+        log_slope = -growth * u / (1 + u)
+        front = rs * (b + c * rs)
+        alpha = a * (low * u + cubic * rest) + front * log
+        alpha_slope = a * (u * (low_slope - low * growth) + cubic * (3 * rest + u * log_slope))
+        alpha_slope += (front + c * square) * log + front * log_slope
+        value += rs * alpha
+        slope += rs * (alpha + alpha_slope)
+    return value, slope
+
+
+def crystal(softening: Array) -> Array:
+    """The classical triangular lattice with the interaction 1/√(d² + λ²)."""
+    return _ends()(softening / (1 + softening))[..., 0] / (1 + softening)
+
+
+def span(softening: Array) -> Array:
+    """How far the zero-field exchange energy lies above the crystal. It falls as 1/λ²."""
+    return _ends()(softening / (1 + softening))[..., 1] / (1 + softening) ** 2
+
+
+@cache
+def _ends() -> CubicSpline:
+    """(1 + λ) crystal and (1 + λ)² span, which are smooth in λ/(1 + λ) all the way to λ = ∞."""
+    compact = np.linspace(0, 1, 161)
+    softening = compact[:-1] / (1 - compact[:-1])
+    lattice = _ewald(softening)
+    gas = _exchange(softening)
+    values = np.column_stack([(1 + softening) * lattice, (1 + softening) ** 2 * (gas - lattice)])
+    return CubicSpline(compact, np.vstack([values, [-1 / 2, 1 / (2 * np.pi)]]))
+
+
+def _exchange(softening: Array) -> Array:
+    """½ ∫ (S(q) − 1) exp(−qλ) dq for the Fermi sea, with q = 2 k_F sin θ and k_F = 2."""
+
+    def integrand(angle: float) -> Array:
+        hole = 1 - (2 * angle + np.sin(2 * angle)) / np.pi
+        return np.asarray(-2 * hole * np.cos(angle) * np.exp(-4 * np.sin(angle) * softening))
+
+    return np.asarray(quad_vec(integrand, 0, np.pi / 2, epsabs=1e-13, epsrel=1e-12)[0])
+
+
+def _ewald(softening: Array) -> Array:
+    """Ewald's sum for a charge at height λ above the lattice, less its own site. The splitting is 1/a."""
+    i, j = np.mgrid[-4:5, -4:5].reshape(2, -1)
+    shells = np.sqrt(i * i + i * j + j * j)[(i != 0) | (j != 0), None]
+    site = shells * np.sqrt(2 * np.pi / np.sqrt(3))
+    wave = 2 * site  # at density 1/π the reciprocal lattice is twice as large
+    distance = np.hypot(site, softening)
+    above = np.exp(-(site**2) - softening**2) * erfcx(site + softening)
+    below = np.exp(-wave * softening) * erfc(site - softening)
+    sums = (erfc(distance) / distance + (above + below) / wave).sum(axis=0)
+    background = 2 * (softening * erfc(softening) - np.exp(-(softening**2)) / np.sqrt(np.pi))
+    height = np.maximum(softening, 1e-100)
+    return np.asarray((sums + background - erf(height) / height) / 2)
