@@ -1,0 +1,78 @@
+"""The Hartree and exchange-correlation energy of a circular dot, and its exact derivatives."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import cho_factor, cho_solve
+
+from hallmc.dot.grid import Grid
+from hallmc.functional import Functional
+from hallmc.functional.model import Array
+
+# The vorticity is averaged over this many local disc radii a = (πn)^(−1/2).
+AVERAGING = 1.0
+# Below this share of the grid's mean density, the vorticity fades out of the average.
+_FADE = 1e-5
+
+
+@dataclass(frozen=True)
+class Field:
+    """The interaction energy of some orbitals, and the potentials that they make.
+
+    An orbital's energy in it is ∫ (scalar + m vector) · (φ², 2φφ′): each has a row for φ² and one for its
+    slope. Integrating the second row by parts gives V_H + V_xc + A_xc (m/r − j/n).
+    """
+
+    energy: float
+    xc_energy: float
+    density: Array
+    scalar: Array
+    vector: Array
+    v_xc: Array
+    a_xc: Array
+
+
+class Interaction:
+    """E_H + ∫ n ε_xc(n, v̄), scaled by `strength`.
+
+    The local average v̄ solves v̄ − (AVERAGING a)² ∇²v̄ = v. It equals v in a uniform gas, and it levels off
+    where the density vanishes. With v itself the energy would be lowered by ripples of any fineness, since
+    ε_xc is concave in v between the quantum Hall states.
+    """
+
+    def __init__(self, grid: Grid, functional: Functional, strength: float, electrons: int) -> None:
+        self._grid = grid
+        self._functional = functional
+        self._strength = strength
+        self._fade = _FADE * electrons / grid.area.sum()
+        self._spread = AVERAGING**2 / np.pi * grid.stiffness
+        self.coulomb = strength * grid.coulomb(functional.thickness)
+
+    def __call__(self, m: Array, orbitals: Array) -> Field:
+        """`orbitals` has the shape (electrons, 2, points): values and slopes."""
+        r, area = self._grid.radius, self._grid.area
+        products = orbitals[:, :1] * orbitals * [[1], [2]]
+        n, n_slope = products.sum(axis=0)
+        spin, spin_slope = np.einsum("i,ikr->kr", m, products)  # r j, and its slope
+        padded = n + self._fade
+        curl = (spin_slope - spin * n_slope / np.maximum(n, 1e-300)) / (r * padded)  # v n/padded
+
+        average = cho_factor(self._spread + np.diag(area * n), check_finite=False)
+        vorticity = cho_solve(average, area * n * curl, check_finite=False)
+        local = {name: self._strength * each for name, each in self._functional.compute(n, vorticity).items()}
+        response = cho_solve(average, area * local["vvort"], check_finite=False)  # δE/δ(n v)
+
+        hartree = self.coulomb @ (area * n)
+        xc_energy = float(area @ (n * local["zk"]))
+        direct = local["vrho"] - response * vorticity
+        lever = response / (r * padded)
+        fading = 1 + self._fade / padded
+        return Field(
+            energy=float(area @ (n * hartree)) / 2 + xc_energy,
+            xc_energy=xc_energy,
+            density=n,
+            scalar=np.array([hartree + direct + lever * (spin_slope - r * n * curl), -lever * spin]),
+            vector=np.array([-lever * n_slope, lever * n]),
+            v_xc=direct + response * curl * fading,
+            a_xc=-(n * (self._grid.derivative @ response) + response * n_slope * fading) / padded,
+        )
