@@ -13,18 +13,23 @@ from hallmc.functional.model import Array
 Potential = Callable[[Array], Array]
 
 _DECAY = 16.0  # the outermost orbital falls by exp(−_DECAY) before the grid ends
-_POINTS = (80, 240)
+_POINTS = (64, 192)
+
+
+def gauss(extent: float, points: int) -> tuple[Array, Array]:
+    """Gauss-Legendre radii on a disc, and the area that each stands for."""
+    nodes, weights = roots_legendre(points)
+    radius = extent * (nodes + 1) / 2
+    return radius, np.pi * extent * weights * radius
 
 
 class Grid:
     """Gauss-Legendre points on a disc. A radial function is the polynomial through its values there."""
 
     def __init__(self, extent: float, points: int) -> None:
-        nodes, weights = roots_legendre(points)
         self.extent = extent
-        self.radius: Array = extent * (nodes + 1) / 2
-        self.area: Array = np.pi * extent * weights * self.radius
-        barycentric = (-1.0) ** np.arange(points) * np.sqrt((1 - nodes**2) * weights)
+        self.radius, self.area = gauss(extent, points)
+        barycentric = (-1.0) ** np.arange(points) * np.sqrt(self.area * (extent - self.radius))
         self.interpolator = BarycentricInterpolator(self.radius, np.eye(points), wi=barycentric)
         self.derivative: Array = np.asarray(self.interpolator.derivative(self.radius), dtype=float)
         # f · stiffness · g = ∫ ∇f · ∇g
@@ -68,5 +73,5 @@ def fitting_grid(
 
     # Coarse steps let neighbouring dots share a grid, so that its error cancels between them.
     extent = 2 ** (math.ceil(8 * math.log2(r[end])) / 8)
-    points = extent * (rate[end] + 2 * math.sqrt(electrons) / r[0])
+    points = 0.7 * extent * (rate[end] + 2 * math.sqrt(electrons) / r[0])
     return Grid(extent, int(np.clip(16 * math.ceil(points / 16), *_POINTS)))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
-from hallmc.dot.grid import Grid
+from hallmc.dot.grid import Grid, gauss
 from hallmc.functional import Functional
 from hallmc.functional.model import Array
 
@@ -13,6 +13,8 @@ from hallmc.functional.model import Array
 AVERAGING = 1.0
 # Below this share of the grid's mean density, the vorticity fades out of the average.
 _FADE = 1e-5
+# ε_xc has finer structure than n and v̄, since the edge of a dot runs through every filling.
+_OVERSAMPLING = 8
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,8 @@ class Field:
     density: Array
     scalar: Array
     vector: Array
-    v_xc: Array
+    v_local: Array  # `vrho`, on the fine grid
+    v_average: Array  # the rest of V_xc, since n weights the average of the vorticity
     a_xc: Array
 
 
@@ -46,6 +49,8 @@ class Interaction:
         self._strength = strength
         self._fade = _FADE * electrons / grid.area.sum()
         self._spread = AVERAGING**2 / np.pi * grid.stiffness
+        self.fine_radius, self._fine_area = gauss(grid.extent, _OVERSAMPLING * len(grid.radius))
+        self._refine = np.ascontiguousarray(grid.interpolator(self.fine_radius).T)
         self.coulomb = strength * grid.coulomb(functional.thickness)
 
     def __call__(self, m: Array, orbitals: Array) -> Field:
@@ -59,20 +64,24 @@ class Interaction:
 
         average = cho_factor(self._spread + np.diag(area * n), check_finite=False)
         vorticity = cho_solve(average, area * n * curl, check_finite=False)
-        local = {name: self._strength * each for name, each in self._functional.compute(n, vorticity).items()}
-        response = cho_solve(average, area * local["vvort"], check_finite=False)  # δE/δ(n v)
+        fine_n, fine_vorticity = np.array([n, vorticity]) @ self._refine
+        local = self._functional.compute(fine_n, fine_vorticity)
+        weights = self._strength * self._fine_area
+        xc_energy = float(weights @ (fine_n * local["zk"]))
+        by_density, by_vorticity = weights * [local["vrho"], local["vvort"]] @ self._refine.T
+        response = cho_solve(average, by_vorticity, check_finite=False)  # δE/δ(n v)
 
         hartree = self.coulomb @ (area * n)
-        xc_energy = float(area @ (n * local["zk"]))
-        direct = local["vrho"] - response * vorticity
+        direct = hartree + by_density / area - response * vorticity
         lever = response / (r * padded)
         fading = 1 + self._fade / padded
         return Field(
             energy=float(area @ (n * hartree)) / 2 + xc_energy,
             xc_energy=xc_energy,
             density=n,
-            scalar=np.array([hartree + direct + lever * (spin_slope - r * n * curl), -lever * spin]),
+            scalar=np.array([direct + lever * (spin_slope - r * n * curl), -lever * spin]),
             vector=np.array([-lever * n_slope, lever * n]),
-            v_xc=direct + response * curl * fading,
+            v_local=self._strength * local["vrho"],
+            v_average=response * (curl * fading - vorticity),
             a_xc=-(n * (self._grid.derivative @ response) + response * n_slope * fading) / padded,
         )

@@ -15,7 +15,8 @@ from scipy.interpolate import CubicSpline
 from hallmc.dot.grid import Potential, fitting_grid
 from hallmc.dot.interaction import Interaction
 from hallmc.dot.kohn_sham import KohnSham, State
-from hallmc.dot.search import lowest_state, nearby
+from hallmc.dot.moves import nearby
+from hallmc.dot.search import lowest_state
 from hallmc.functional import Functional
 from hallmc.functional.arguments import number, real_array
 from hallmc.functional.model import Array
@@ -195,7 +196,8 @@ def _profile(problem: KohnSham, state: State) -> pl.DataFrame:
     squares = (grid.interpolator(radius) @ state.orbitals[:, 0].T) ** 2
     density = squares.sum(axis=1)
     current = np.append(0, squares[1:] @ state.configuration / radius[1:])
-    v_xc, a_xc = CubicSpline(grid.radius, [state.field.v_xc, state.field.a_xc], axis=1)(radius)
+    v_xc, a_xc = CubicSpline(grid.radius, [state.field.v_average, state.field.a_xc], axis=1)(radius)
+    v_xc += CubicSpline(problem.interaction.fine_radius, state.field.v_local)(radius)
     return pl.DataFrame(
         {
             "radius": radius,
