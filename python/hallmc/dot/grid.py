@@ -36,10 +36,10 @@ class Grid:
         self.stiffness: Array = self.derivative.T @ (self.area[:, None] * self.derivative)
 
     def coulomb(self, thickness: float) -> Array:
-        """1/√(r² + t²) between uniform rings, as ∫ J₀(kr) J₀(kr′) exp(−kt) dk over the k that the grid holds."""
+        """1/√(r² + t²) between uniform rings, as ∫ J₀(kr) J₀(kr′) exp(−kt) dk up to the grid's finest k."""
         points = 2 * len(self.radius)
         nodes, weights = roots_legendre(points)
-        highest = points / max(self.extent, points * thickness / 40)
+        highest = points / max(self.extent, points * thickness / 40)  # or until exp(−kt) is spent
         wave = highest * (nodes + 1) / 2
         bessel = j0(np.outer(self.radius, wave))
         return np.asarray((bessel * (highest / 2 * weights * np.exp(-wave * thickness))) @ bessel.T)
@@ -57,7 +57,7 @@ def fitting_grid(
     order = np.argsort(well)
     rings = (r * np.gradient(r))[order]
     states = np.cumsum(np.cumsum(rings)[:-1] * np.diff(well[order]))
-    fermi = well[order][min(np.searchsorted(states, electrons) + 1, len(r) - 1)]
+    fermi = well[order][min(int(np.searchsorted(states, electrons)) + 1, len(r) - 1)]
     edge = np.flatnonzero(well <= fermi + 1.2 * interaction * electrons / r)[-1]
     orbit = np.argmin(well + (top_m / r - abs(omega_c) * r / 2) ** 2 / 2)
     start = max(int(edge), int(orbit))

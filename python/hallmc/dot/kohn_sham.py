@@ -55,8 +55,13 @@ class KohnSham:
     def relax(self, configuration: Configuration, start: Array | None, tolerance: float) -> State:
         """Minimise over the orbitals by L-BFGS. Unlike mixing potentials, this cannot oscillate."""
         energy = _Objective(self, configuration)
-        options = {"gtol": tolerance, "ftol": 0, "maxiter": _ITERATIONS}
-        found = minimize(energy, energy.variables(start), jac=True, method="L-BFGS-B", options=options)
+        found = minimize(
+            energy,
+            energy.variables(start),
+            jac=True,
+            method="L-BFGS-B",
+            options={"gtol": tolerance, "ftol": 0, "maxiter": _ITERATIONS},
+        )
         return energy.state(found.x)[0]
 
     def estimate(self, configuration: Configuration, start: Array) -> float:

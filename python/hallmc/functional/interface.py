@@ -1,6 +1,6 @@
 """`Functional`: from a model's ε(ν, r_s) to the quantities that a Kohn-Sham code needs."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from typing import Literal, get_args
@@ -23,7 +23,7 @@ ModelName = Literal["hallmc", "paper", "rasolt-perrot"]
 _CHUNK = 4096  # points at a time, so that the temporaries stay in the cache
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Functional:
     """The exchange-correlation energy of the spin-polarised 2D electron gas in a magnetic field.
 
@@ -35,7 +35,6 @@ class Functional:
     """
 
     model: ModelName = "hallmc"
-    _: KW_ONLY
     thickness: float = 0.0
     cusps: bool = False
 
@@ -47,7 +46,8 @@ class Functional:
             raise TypeError(f"cusps must be True or False, not {self.cusps!r}")
         if self.thickness and self.model != "hallmc":
             raise ValueError(
-                f"thickness must be 0 for model {self.model!r}, not {self.thickness!r}; only 'hallmc' takes one"
+                f"thickness must be 0 for model {self.model!r}, not {self.thickness!r}; "
+                "only 'hallmc' takes one"
             )
         if self.cusps and self.model == "rasolt-perrot":
             raise ValueError("cusps must be False for model 'rasolt-perrot', not True; it has none")

@@ -45,9 +45,9 @@ class Landscape:
         # The zero-field gas and the integers, in 1/ν. A flat start keeps `vvort` continuous through zero.
         integers = self._states.energy(softening[0])[:, self._one :].T
         gas = crystal(softening) + span(softening)
-        flat = (1, np.zeros(softening.size))
+        flat = np.zeros(softening.size)
         inverse = np.append(0, 1 / self._nodes[self._one :][::-1])
-        envelope = CubicSpline(inverse, np.vstack([gas, integers[::-1]]), bc_type=(flat, "natural"))
+        envelope = CubicSpline(inverse, np.vstack([gas, integers[::-1]]), bc_type=((1, flat), "natural"))
 
         # Symmetry fixes the slope below ν = 1, so the side above takes what is left of the jump.
         step = 1e-9

@@ -25,8 +25,8 @@ class States:
         )
         # Every energy has the slope 1 at λ = 0, so differences between them start flat, as gaps do.
         knots = np.append(self._softenings / (1 + self._softenings), 1)
-        flat = (1, np.zeros(len(knots)))
-        self._cardinal = CubicSpline(knots, np.eye(len(knots)), bc_type=(flat, "not-a-knot"))
+        flat = np.zeros(len(knots))
+        self._cardinal = CubicSpline(knots, np.eye(len(knots)), bc_type=((1, flat), "not-a-knot"))
 
     def energy(self, softening: Array) -> Array:
         """ε at r_s = 0."""

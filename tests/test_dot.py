@@ -1,0 +1,176 @@
+"""The dot solver, against exact results, reference energies and its own derivatives."""
+
+from itertools import combinations_with_replacement
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+import pytest
+from hallmc.dot import kohn_sham, solve, solve_dot
+from hallmc.dot.grid import Grid
+from hallmc.dot.interaction import Interaction
+from hallmc.functional import Functional
+from numpy.testing import assert_allclose
+from scipy.integrate import quad
+
+DOTS = pl.read_csv(Path(__file__).parent / "data" / "dots.csv", comment_prefix="#")
+
+
+def fock_darwin(m, radial, omega0, omega_c):
+    return (2 * radial + abs(m) + 1) * np.hypot(omega0, omega_c / 2) - m * omega_c / 2
+
+
+def integral(dot, values):
+    radius = dot.profile["radius"].to_numpy()
+    return np.trapezoid(2 * np.pi * radius * np.asarray(values), radius)
+
+
+@pytest.fixture(scope="module")
+def droplet():
+    return solve_dot(6, 0.42, 0.9)
+
+
+@pytest.mark.parametrize(
+    ("electrons", "omega0", "omega_c"), [(1, 1, 0), (10, 0.3, 0), (7, 2, 1.3), (12, 0.1, -3)]
+)
+def test_fock_darwin_levels(electrons, omega0, omega_c):
+    dot = solve_dot(electrons, omega0, omega_c, interaction=0)
+    m, radial, energy, occupation = dot.levels.to_numpy().T
+    assert_allclose(energy, fock_darwin(m, radial, omega0, omega_c), rtol=0, atol=1e-6)
+    lowest = np.sort(fock_darwin(*np.mgrid[-20:21, :10], omega0, omega_c), axis=None)[:electrons]
+    assert_allclose(energy[occupation == 1], lowest, rtol=0, atol=1e-6)
+    assert dot.energy == pytest.approx(lowest.sum(), abs=1e-6)
+
+
+def test_exact_levels_of_a_ring():
+    """A barrier b²/2r² turns |m| into √(m² + b²), and the field then favours large m."""
+    dot = solve_dot(3, 0, 2, potential=lambda r: r**2 / 2 + 200 / r**2, interaction=0)
+    m = np.arange(60)
+    levels = (np.hypot(m, 20) + 1) * np.sqrt(2) - m
+    assert dot.energy == pytest.approx(np.sort(levels)[:3].sum(), abs=1e-6)
+    assert dot.angular_momentum == np.argsort(levels)[:3].sum()
+
+
+@pytest.mark.parametrize("thickness", [0, 0.7])
+def test_hartree_energy_of_a_gaussian(thickness):
+    grid = Grid(8, 64)
+    charge = grid.area * np.exp(-(grid.radius**2)) / np.pi
+    expected = quad(lambda r: r * np.exp(-r * r / 2) / np.hypot(r, thickness), 0, np.inf)[0]
+    assert charge @ grid.coulomb(thickness) @ charge == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("electrons", "omega_c", "total", "options"),
+    [(6, 0.9, 15, {}), (5, 0.2, 4, {"model": "rasolt-perrot"}), (4, 2.0, 14, {"thickness": 1})],
+)
+def test_hellmann_feynman(electrons, omega_c, total, options):
+    low, dot, high = (
+        solve_dot(electrons, 0.42 + step, omega_c, functional=Functional(**options), angular_momentum=total)
+        for step in (-1e-4, 0, 1e-4)
+    )
+    assert dot.converged
+    assert dot.angular_momentum == total
+    assert (high.energy - low.energy) / 2e-4 == pytest.approx(0.42 * dot.second_moment, rel=1e-4)
+
+
+@pytest.mark.parametrize(("electrons", "tolerance"), [(2, 0.03), (6, 0.01)])
+def test_reference_dots(electrons, tolerance):
+    row = DOTS.filter(electrons=electrons).row(0, named=True)
+    dot = solve_dot(electrons, row["omega0"], row["omega_c"])
+    assert dot.converged
+    assert dot.angular_momentum == row["angular_momentum"]
+    assert dot.energy == pytest.approx(row["energy"], rel=tolerance)
+
+
+def test_profile_holds_the_charge_and_the_angular_momentum(droplet):
+    radius, density, current = droplet.profile.select("radius", "density", "current")
+    assert integral(droplet, density) == pytest.approx(6, rel=1e-5)
+    assert integral(droplet, density * radius**2) == pytest.approx(droplet.second_moment, rel=1e-5)
+    assert integral(droplet, current * radius) == pytest.approx(15, rel=1e-5)
+
+
+def test_profile_potentials_are_the_ones_that_the_orbitals_feel():
+    grid = Grid(10, 96)
+    r, m = grid.radius, np.arange(4.0)
+    values = r ** m[:, None] * np.exp(-(r**2) / 4)
+    values /= np.sqrt(values**2 @ grid.area)[:, None]
+    orbitals = np.stack([values, values @ grid.derivative.T], axis=1)
+    interaction = Interaction(grid, Functional(model="rasolt-perrot"), 1, 4)
+    field = interaction(m, orbitals)
+
+    felt = (field.scalar + m[:, None, None] * field.vector) * values[:, None] * orbitals * [[1], [2]]
+    v_xc = np.interp(r, interaction.fine_radius, field.v_local) + field.v_average
+    drift = (m[:, None] - m @ values**2 / field.density) / r
+    local = interaction.coulomb @ (grid.area * field.density) + v_xc + field.a_xc * drift
+    assert np.abs(field.a_xc * drift * values**2 @ grid.area).max() > 1e-3
+    assert_allclose(local * values**2 @ grid.area, felt.sum(axis=1) @ grid.area, rtol=0, atol=1e-4)
+
+
+@pytest.mark.parametrize("omega_c", [0.1, 1.7])
+def test_search_against_every_configuration(omega_c):
+    grid = Grid(14, 64)
+    problem = kohn_sham.KohnSham(
+        grid, (0.3 * grid.radius) ** 2 / 2, omega_c, Interaction(grid, Functional(), 1, 3)
+    )
+    choices = range(-2, 4) if omega_c < 1 else range(9)
+    energies = {
+        each: problem.relax(each, None, 1e-3).energy for each in combinations_with_replacement(choices, 3)
+    }
+    assert solve_dot(3, 0.3, omega_c).energy == pytest.approx(min(energies.values()), rel=2e-5)
+    lowest = min(energy for each, energy in energies.items() if sum(each) == 5)
+    assert solve_dot(3, 0.3, omega_c, angular_momentum=5).energy <= lowest * (1 + 2e-5)
+
+
+@pytest.mark.parametrize(("electrons", "omega_c", "broken"), [(30, 0, False), (12, 1.2, True)])
+def test_large_dots_converge(electrons, omega_c, broken):
+    dot = solve_dot(electrons, 0.3, omega_c)
+    assert dot.converged
+    assert dot.angular_momentum >= 0
+    assert (dot.angular_momentum > electrons * (electrons - 1) / 2) == broken
+
+
+def test_reversing_the_field_mirrors_the_dot(droplet):
+    mirrored = solve_dot(6, 0.42, -0.9)
+    assert mirrored.angular_momentum == -15
+    assert mirrored.energy == pytest.approx(droplet.energy, rel=1e-9)
+    assert_allclose(mirrored.profile["physical_current"], -droplet.profile["physical_current"], atol=1e-6)
+
+
+def test_chemical_potential():
+    assert solve_dot(3, 1, 0.5, interaction=0).chemical_potential == pytest.approx(fock_darwin(-1, 0, 1, 0.5))
+    assert solve_dot(1, 1, 0, interaction=0).chemical_potential == pytest.approx(1)
+
+
+def test_failure_to_converge_is_reported(monkeypatch):
+    monkeypatch.setattr(kohn_sham, "_ITERATIONS", 1)
+    with pytest.warns(RuntimeWarning, match="did not converge: its residual"):
+        assert not solve_dot(2, 0.3, 0.4).converged
+
+
+def test_a_grid_that_is_too_small_is_reported(monkeypatch):
+    monkeypatch.setattr(solve, "fitting_grid", lambda *_: Grid(4, 32))
+    with pytest.warns(RuntimeWarning, match="end of the grid"):
+        assert not solve_dot(2, 0.3, 0.4).converged
+
+
+@pytest.mark.parametrize(
+    ("change", "error", "message"),
+    [
+        ({"electrons": 0}, ValueError, "electrons must be at least 1, not 0"),
+        ({"electrons": 2.5}, TypeError, "electrons.*2.5"),
+        ({"omega0": 0}, ValueError, "omega0 must be positive"),
+        ({"omega0": -1}, ValueError, "omega0.*-1"),
+        ({"omega_c": np.nan}, ValueError, "omega_c.*nan"),
+        ({"interaction": -1}, ValueError, "interaction.*-1"),
+        ({"angular_momentum": 0.5}, TypeError, "angular_momentum.*0.5"),
+        ({"functional": "hallmc"}, TypeError, "functional.*'hallmc'"),
+        ({"functional": Functional(model="paper")}, ValueError, "functional.*'paper'"),
+        ({"potential": 3}, TypeError, "potential.*3"),
+        ({"potential": lambda r: r[:2]}, ValueError, "potential.*shape"),
+        ({"potential": lambda r: -(r**4)}, ValueError, "potential must confine"),
+        ({"potential": lambda r: np.where(r < 1, np.nan, 0)}, ValueError, "potential must be finite"),
+    ],
+)
+def test_bad_arguments(change, error, message):
+    with pytest.raises(error, match=message):
+        solve_dot(**{"electrons": 2, "omega0": 0.3, "omega_c": 0.4} | change)

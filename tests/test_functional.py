@@ -1,0 +1,172 @@
+"""The default model: its data, its ends, its symmetry and its cusps."""
+
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+import pytest
+from hallmc.data import read
+from hallmc.functional import Functional
+from hallmc.functional.interface import from_tables
+from hallmc.functional.landscape import ROUNDING
+from hallmc.functional.limits import crystal
+from hallmc.functional.states import States
+from numpy.testing import assert_allclose
+from scipy.integrate import quad
+
+both = pytest.mark.parametrize("cusps", [False, True])
+RS = np.append(0, np.geomspace(1e-3, 1e9, 400))
+FILLINGS = np.concatenate([np.linspace(0, 1.2, 361), np.linspace(1.25, 6, 96), [50, np.inf]])
+
+
+def reference(name):
+    return pl.read_csv(Path(__file__).parent / "data" / f"{name}.csv", comment_prefix="#")
+
+
+def fitted(table, filling, softening, rs):
+    fit = table.filter(filling=filling, softening=softening).row(0, named=True)
+    return np.polyval([fit["a2"], fit["a1"], fit["a0"]], rs) / np.polyval([fit["b2"], fit["b1"], 1], rs)
+
+
+def gap_from_cusp(energy, filling, rs, step=1e-7):
+    filling = Fraction(filling)
+    below, at, above = (energy(float(filling) + shift, rs) for shift in (-step, 0, step))
+    return (below + above - 2 * at) / step * float(filling) / filling.denominator
+
+
+@pytest.mark.parametrize(("cusps", "tolerance"), [(True, 0.004), (False, 0.012)])
+def test_energies_that_were_not_fitted_and_their_partners(cusps, tolerance):
+    known = {Fraction(text): value for text, value, _ in reference("lowest_level").rows()}
+    for text, value in reference("limits").filter(quantity="energy").select("filling", "value").rows():
+        if "/" in text:
+            known[Fraction(text)] = value * (Fraction(text) / 2) ** 0.5
+    full = -np.sqrt(np.pi / 8)
+    known |= {1 - nu: (nu * e + (1 - 2 * nu) * full) / (1 - nu) for nu, e in known.items()}
+    expected = [e * (2 / nu) ** 0.5 for nu, e in known.items()]
+    assert_allclose(Functional(cusps=cusps).energy(list(known), 0), expected, rtol=0, atol=tolerance)
+
+
+@both
+def test_limits(cusps):
+    functional = Functional(cusps=cusps)
+    limits = dict(reference("limits").filter(quantity="energy").select("filling", "value").rows())
+    assert_allclose(functional.energy(0, RS), limits.pop("0"), atol=1e-6, rtol=0)
+    assert functional.energy("inf", 0) == pytest.approx(limits.pop("inf"), abs=1e-6)
+    # Three standard errors of the tables' least exact energies.
+    assert_allclose(functional.energy(list(limits), 0), list(limits.values()), atol=1.5e-3, rtol=0)
+
+
+@pytest.mark.parametrize("options", [{}, {"cusps": True}, {"model": "rasolt-perrot"}])
+def test_zero_vorticity_gives_the_zero_field_gas(options):
+    gas = reference("zero_field")
+    found = Functional(**options).compute(1 / (np.pi * gas["rs"] ** 2), 0)
+    assert_allclose(found["zk"], gas["zk"], rtol=1e-4)
+    assert_allclose(found["vrho"], gas["vrho"], rtol=1e-4)
+    assert not found["vvort"].any()
+
+
+@both
+def test_follows_the_coulomb_points(cusps):
+    points = read("points").filter(quantity="energy", softening=0.0)
+    energy = Functional(cusps=cusps).energy(points["filling"], points["rs"])
+    assert (np.abs(energy - points["value"].to_numpy()) < 4 * points["error"].to_numpy() + 2e-4).all()
+
+
+def test_follows_the_softened_points():
+    points = read("points").filter(pl.col("softening") * pl.col("rs") == 1, quantity="energy")
+    assert points["softening"].n_unique() == 3
+    energy = Functional(thickness=1).energy(points["filling"], points["rs"])
+    assert (np.abs(energy - points["value"].to_numpy()) < 4 * points["error"].to_numpy() + 2e-4).all()
+
+
+@pytest.mark.parametrize("softening", [0.1, 0.35, 0.75, 2, 10])
+def test_softening_between_and_beyond_the_tables(softening):
+    """Against exact exchange integrals, at an r_s too small for mixing."""
+    thickness = 1e-3
+    level = quad(lambda q: -np.exp(-q * q / 4 - q * softening) / 2, 0, np.inf)[0]
+    sea = quad(
+        lambda x: -4 / np.pi * (np.arccos(x) - x * np.sqrt(1 - x * x)) * np.exp(-4 * x * softening), 0, 1
+    )[0]
+    found = Functional(thickness=thickness).energy([1, np.inf], thickness / softening)
+    assert_allclose(found, [level, sea], rtol=0, atol=0.003)
+
+
+def test_softened_crystal_against_the_reciprocal_lattice_sum():
+    i, j = np.mgrid[-40:41, -40:41].reshape(2, -1)
+    wave = np.sqrt(8 * np.pi / np.sqrt(3) * (i * i + i * j + j * j))[(i != 0) | (j != 0)]
+    softening = np.array([0.2, 0.7, 3])
+    expected = (np.exp(-np.outer(softening, wave)) / wave).sum(axis=1) - 1 / (2 * softening)
+    assert_allclose(crystal(softening), expected, rtol=1e-7)
+
+
+def test_a_dense_thick_layer_leaves_only_the_self_energy():
+    assert_allclose(Functional(thickness=1).compute(1e6, [0, 1e6, 1e9])["zk"], -1 / 2, rtol=1e-3)
+
+
+@both
+@pytest.mark.parametrize("thickness", [0, 1])
+def test_never_rises_with_rs(cusps, thickness):
+    energy = Functional(cusps=cusps, thickness=thickness).energy(FILLINGS[:, None], RS)
+    assert np.diff(energy).max() < 1e-12
+
+
+@both
+def test_particle_hole_symmetry(cusps):
+    margin = 0 if cusps else ROUNDING
+    nu = np.linspace(margin, 1 - margin, 2001)
+    functional = Functional(cusps=cusps)
+    per_flux = nu**1.5 * functional.energy(nu, 0) - nu**2 * functional.energy(1, 0)
+    assert_allclose(per_flux, per_flux[::-1], rtol=0, atol=1e-5)
+
+
+@pytest.mark.parametrize("filling", ["1/5", "1/3", "2/5", "1", "2"])
+@pytest.mark.parametrize(("thickness", "rs"), [(0, 0), (0, 2), (0, 10), (1, 2)])
+def test_cusps_give_back_the_gap(filling, thickness, rs):
+    # A fit that rises with r_s is held level.
+    gap = fitted(read("gap"), filling, thickness / (rs or 1), np.linspace(0, rs, 50)).min()
+    energy = Functional(cusps=True, thickness=thickness).energy
+    assert gap_from_cusp(energy, filling, rs) == pytest.approx(gap, rel=0.01)
+
+
+def test_without_cusps_the_potentials_are_continuous():
+    states = np.array([1 / 5, 1 / 3, 2 / 5, 1 / 2, 2 / 3, 1, 2, 3, 4])
+    below, above = (Functional().compute(0.1, 0.2 * np.pi / (states + step)) for step in (-1e-8, 1e-8))
+    for name in ("vrho", "vvort"):
+        assert_allclose(below[name], above[name], rtol=0, atol=1e-5)
+
+
+def test_rounding_is_local():
+    """Outside the width, the two differ by less than the tables' errors. Inside it they do not."""
+    nu = np.linspace(0.8, 1.8, 501)
+    difference = np.abs(Functional().energy(nu, 3) - Functional(cusps=True).energy(nu, 3))
+    assert difference[nu >= 1 + ROUNDING].max() < 1e-4
+    assert difference[np.abs(nu - 1) < ROUNDING].max() > 1e-3
+
+
+@pytest.mark.parametrize("thickness", [0, 2])
+def test_guarantees_survive_poor_tables(thickness):
+    """Straight-line fits of either slope, and softened gaps that are mostly noise."""
+    rng = np.random.default_rng(0)
+    energy, gap = (read(name).with_columns(a2=0.0, b1=0.0, b2=0.0) for name in ("energy", "gap"))
+    energy = energy.with_columns(
+        a0=pl.col("a0") + rng.normal(0, 5e-4, len(energy)), a1=rng.normal(-1e-4, 3e-4, len(energy))
+    )
+    gap = gap.with_columns(
+        a0=pl.when(softening=0.0).then("a0").otherwise(rng.normal(0, 0.02, len(gap))),
+        a1=pl.col("a0") * rng.normal(0, 0.01, len(gap)),
+    )
+    model = from_tables(States(energy, gap), thickness, cusps=True)
+
+    def evaluate(filling, rs):
+        filling, rs = np.broadcast_arrays(np.clip(filling, 1e-30, 1e30), rs)
+        return model(filling.ravel(), rs.ravel()).value.reshape(rs.shape)
+
+    values = evaluate(FILLINGS[:, None], RS)
+    assert np.diff(values).max() < 1e-12
+    assert values.min() > values[0, -1] - 0.02
+    assert_allclose(values[0, 1:], crystal(thickness / RS[1:]), rtol=0, atol=1e-6)
+    if not thickness:
+        for filling in ("1/3", "1", "2"):
+            expected = fitted(gap, filling, 0.0, np.array([0, 5])).min()
+            assert gap_from_cusp(evaluate, filling, 5.0) == pytest.approx(expected, rel=0.01)
