@@ -11,7 +11,7 @@ from hallmc.functional.model import Array
 
 # The vorticity is averaged over this many local disc radii a = (πn)^(−1/2).
 AVERAGING = 1.0
-# Below this share of the grid's mean density, the vorticity fades out of the average.
+# Below this share of the grid's mean density, the vorticity fades out, in the average and in ε_xc.
 _FADE = 1e-5
 # ε_xc has finer structure than n and v̄, since the edge of a dot runs through every filling.
 _OVERSAMPLING = 8
@@ -64,11 +64,7 @@ class Interaction:
 
         average = cho_factor(self._spread + np.diag(area * n), check_finite=False)
         vorticity = cho_solve(average, area * n * curl, check_finite=False)
-        fine_n, fine_vorticity = np.array([n, vorticity]) @ self._refine
-        local = self._functional.compute(fine_n, fine_vorticity)
-        weights = self._strength * self._fine_area
-        xc_energy = float(weights @ (fine_n * local["zk"]))
-        by_density, by_vorticity = weights * [local["vrho"], local["vvort"]] @ self._refine.T
+        xc_energy, v_local, by_density, by_vorticity = self._local(n, vorticity)
         response = cho_solve(average, by_vorticity, check_finite=False)  # δE/δ(n v)
 
         hartree = self.coulomb @ (area * n)
@@ -81,7 +77,20 @@ class Interaction:
             density=n,
             scalar=np.array([direct + lever * (spin_slope - r * n * curl), -lever * spin]),
             vector=np.array([-lever * n_slope, lever * n]),
-            v_local=self._strength * local["vrho"],
+            v_local=v_local,
             v_average=response * (curl * fading - vorticity),
             a_xc=-(n * (self._grid.derivative @ response) + response * n_slope * fading) / padded,
         )
+
+    def _local(self, n: Array, vorticity: Array) -> tuple[float, Array, Array, Array]:
+        """∫ n ε_xc on the fine grid, its potential there, and its derivatives by each given n and v̄."""
+        n, vorticity = np.array([n, vorticity]) @ self._refine
+        n = np.maximum(n, 0)
+        # Unfaded, the far tail would sweep through every filling at the least change in v̄ near zero.
+        padded = n + self._fade
+        local = self._functional.compute(n, vorticity * n / padded)
+        potential = self._strength * (local["vrho"] + local["vvort"] * vorticity * self._fade / padded**2)
+        by_vorticity = self._strength * local["vvort"] * n / padded
+        derivatives = self._fine_area * [potential, by_vorticity] @ self._refine.T
+        energy = self._strength * float(self._fine_area @ (n * local["zk"]))
+        return energy, potential, derivatives[0], derivatives[1]
