@@ -113,9 +113,7 @@ def test_search_against_every_configuration(omega_c):
         grid, (0.3 * grid.radius) ** 2 / 2, omega_c, Interaction(grid, Functional(), 1, 3)
     )
     choices = range(-2, 4) if omega_c < 1 else range(9)
-    energies = {
-        each: problem.relax(each, None, 1e-3).energy for each in combinations_with_replacement(choices, 3)
-    }
+    energies = {each: problem.relax(each).energy for each in combinations_with_replacement(choices, 3)}
     assert solve_dot(3, 0.3, omega_c).energy == pytest.approx(min(energies.values()), rel=2e-5)
     lowest = min(energy for each, energy in energies.items() if sum(each) == 5)
     assert solve_dot(3, 0.3, omega_c, angular_momentum=5).energy <= lowest * (1 + 2e-5)
@@ -142,7 +140,7 @@ def test_chemical_potential():
 
 
 def test_failure_to_converge_is_reported(monkeypatch):
-    monkeypatch.setattr(kohn_sham, "_ITERATIONS", 1)
+    monkeypatch.setattr(solve, "_ITERATIONS", 1)
     with pytest.warns(RuntimeWarning, match="did not converge: its residual"):
         assert not solve_dot(2, 0.3, 0.4).converged
 

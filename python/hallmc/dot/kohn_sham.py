@@ -14,8 +14,6 @@ from hallmc.functional.model import Array
 # The angular momenta of the occupied orbitals, ascending. A repeated m fills its lowest radial levels.
 Configuration = tuple[int, ...]
 
-_ITERATIONS = 1000
-
 
 @dataclass(frozen=True)
 class State:
@@ -52,15 +50,25 @@ class KohnSham:
         values, vectors = np.linalg.eigh(np.diag(energies) + coupling)
         return values, vectors.T
 
-    def relax(self, configuration: Configuration, start: Array | None, tolerance: float) -> State:
-        """Minimise over the orbitals by L-BFGS. Unlike mixing potentials, this cannot oscillate."""
+    def relax(
+        self,
+        configuration: Configuration,
+        start: Array | None = None,
+        *,
+        tolerance: float = 1e-3,
+        iterations: int = 60,
+    ) -> State:
+        """Minimise over the orbitals by L-BFGS. Unlike mixing potentials, this cannot oscillate.
+
+        The defaults are enough to compare energies, whose error goes as the square of the residual.
+        """
         energy = _Objective(self, configuration)
         found = minimize(
             energy,
             energy.variables(start),
             jac=True,
             method="L-BFGS-B",
-            options={"gtol": tolerance, "ftol": 0, "maxiter": _ITERATIONS},
+            options={"gtol": tolerance, "ftol": 0, "maxiter": iterations},
         )
         return energy.state(found.x)[0]
 

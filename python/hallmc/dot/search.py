@@ -10,7 +10,6 @@ from hallmc.functional.model import Array
 
 _PATIENCE = 25  # configurations relaxed in vain before the search ends
 _BRANCHES = 20  # new neighbours queued from each
-_TOLERANCE = 1e-3  # enough to compare energies, whose error is of the order of its square
 
 
 def lowest_state(problem: KohnSham, electrons: int, centre: int, total: int | None) -> State:
@@ -18,7 +17,7 @@ def lowest_state(problem: KohnSham, electrons: int, centre: int, total: int | No
 
     `centre` is the angular momentum of an orbit along the bottom of the well.
     """
-    seeds = [problem.relax(each, None, _TOLERANCE) for each in _seeds(problem, electrons, centre, total)]
+    seeds = [problem.relax(each) for each in _seeds(problem, electrons, centre, total)]
     best = min(seeds, key=lambda state: state.energy)
     seen = {state.configuration for state in seeds}
     queue: list[tuple[float, Configuration, Array]] = []
@@ -36,7 +35,7 @@ def lowest_state(problem: KohnSham, electrons: int, centre: int, total: int | No
     failures = 0
     while queue and failures < _PATIENCE:
         _, configuration, start = heapq.heappop(queue)
-        state = problem.relax(configuration, start, _TOLERANCE)
+        state = problem.relax(configuration, start)
         branch(state)
         failures += 1
         if state.energy < best.energy - 1e-10 * abs(best.energy):

@@ -22,7 +22,8 @@ from hallmc.functional.arguments import number, real_array
 from hallmc.functional.model import Array
 
 _TOLERANCE = 1e-5  # on `State.residual`
-_LEAK = 1e-8  # the density at the end of the grid, as a share of its peak
+_ITERATIONS = 2000
+_LEAK = 1e-6  # the density at the end of the grid, as a share of its peak
 _PROFILE_POINTS = 1001
 
 
@@ -107,7 +108,7 @@ def solve_dot(
     configuration, start = state.configuration, state.coefficients
     if omega_c == 0 and total is None and sum(configuration) < 0:  # of two mirror images, report the positive
         configuration, start = tuple(-m for m in reversed(configuration)), start[::-1]
-    state = problem.relax(configuration, start, _TOLERANCE / 100)
+    state = problem.relax(configuration, start, tolerance=_TOLERANCE / 100, iterations=_ITERATIONS)
 
     failure = _failure(state)
     if failure:
