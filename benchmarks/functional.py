@@ -13,7 +13,7 @@ from unittest.mock import patch
 import numpy as np
 import polars as pl
 from hallmc.data import read
-from hallmc.dot import interaction, solve_dot
+from hallmc.dot import Dot, interaction, solve_dot
 from hallmc.functional import Functional
 
 Row = Sequence[object]
@@ -126,9 +126,20 @@ def break_up(electrons: int, omega0: float) -> float:
     return float(3 * electrons / radius**2 / 0.8)
 
 
+def derivative_error(dot: Dot, omega0: float, omega_c: float, functional: Functional) -> float | None:
+    """dE/dω₀ against ω₀⟨Σr²⟩, or None if the search ends at other occupations on either side."""
+    low, high = (
+        solve_dot(dot.electrons, omega0 * step, omega_c, functional=functional)
+        for step in (1 - 1e-4, 1 + 1e-4)
+    )
+    if len({tuple(each.levels.filter(occupation=1)["m"].sort()) for each in (low, dot, high)}) > 1:
+        return None
+    return abs((high.energy - low.energy) / (2e-4 * omega0**2 * dot.second_moment) - 1)
+
+
 def survey() -> None:
     """Random dots from zero field to twice the break-up, with ω₀ from 0.05 to 2."""
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(2)
 
     def row(sizes: range) -> Row:
         seconds, converged, broken, errors = [], 0, 0, []
@@ -143,13 +154,17 @@ def survey() -> None:
                 converged += dot.converged
                 broken += dot.angular_momentum > electrons * (electrons - 1) // 2
                 if electrons == sizes[-1]:
-                    low, high = (
-                        solve_dot(electrons, omega0 * step, omega_c, functional=functional).energy
-                        for step in (1 - 1e-4, 1 + 1e-4)
-                    )
-                    errors.append(abs((high - low) / (2e-4 * omega0**2 * dot.second_moment) - 1))
+                    errors.append(derivative_error(dot, omega0, omega_c, functional))
+        kept = [error for error in errors if error is not None]
         times = f"{np.median(seconds):.1f}", f"{max(seconds):.1f}"
-        return f"{sizes[0]} to {sizes[-1]}", len(seconds), converged, broken, *times, f"{max(errors):.0e}"
+        return (
+            f"{sizes[0]} to {sizes[-1]}",
+            len(seconds),
+            converged,
+            broken,
+            *times,
+            f"{max(kept, default=np.nan):.0e} ({len(kept)} of {len(errors)})",
+        )
 
     header = ["N", "dots", "converged", "past break-up", "median s", "longest s", "dE/dω₀, relative error"]
     table(header, map(row, (range(2, 7), range(7, 13), range(14, 21, 2), range(21, 31, 3))))
