@@ -14,7 +14,7 @@ const BATCH: usize = 4;
 /// A pair adds 2[(1 − x) h″ + b h′/d], with b = 1 − 3x + (p_i − p_j)·(∇_i − ∇_j) ln|ψ|.
 struct Sums<S: Isa> {
     inverse_count: f64,
-    /// Σ w^(k+1) b/d and Σ w^(k+2) (1 − x), with w = 1/(1 + d/2).
+    /// Σ w^(k+1) b/d and Σ w^(k+2) (1 − x), with w = 1/(2 + d).
     first: [Real<S>; POWERS],
     second: [Real<S>; POWERS],
     linear: Real<S>,
@@ -40,8 +40,7 @@ impl<S: Isa> Sums<S> {
             (b[j], w[j]) = (b[j] * inverse, square[j].mul_add(inverse, Real::splat(2.0)));
         }
         for w in &mut w {
-            // The divider is otherwise idle.
-            *w = Real::splat(2.0) / *w;
+            *w = w.reciprocal();
         }
         for j in 0..K {
             let mut power = w[j] * w[j];
@@ -77,7 +76,7 @@ pub fn measure<S: Isa>(
         }
         for (index, control) in controls[..POWERS].iter_mut().enumerate() {
             let k = (index + 1) as f64;
-            *control = sums.second[index] * (k * (k + 1.0) / 2.0) - sums.first[index] * k;
+            *control = (sums.second[index] * (k + 1.0) - sums.first[index]) * (2.0 * k * k.exp2());
         }
         let polynomials = [sums.linear * (4.0 / n), sums.quadratic * (8.0 / (n * n))];
         controls[POWERS..].copy_from_slice(&[polynomials[0], polynomials[1], gradients.control]);

@@ -2,7 +2,7 @@
 
 use super::scaled::Scaled;
 use crate::lanes::{Complex, Isa, Real};
-use std::ops::{Index, IndexMut};
+use std::ops::{Index, IndexMut, Range};
 
 #[derive(Clone)]
 pub struct Matrix<S: Isa> {
@@ -50,7 +50,78 @@ pub fn subtract<S: Isa>(target: &mut [Complex<S>], factor: Complex<S>, source: &
     }
 }
 
+/// Rows that are handled together, so that each element loaded from memory is used several times.
+pub const BLOCK: usize = 4;
+const TILE: usize = 3;
+
+/// The dot products of R consecutive rows with each row of a block.
+#[inline(always)]
+fn tile_dots<S: Isa, const R: usize>(rows: &[Complex<S>], block: &Matrix<S>) -> [[Complex<S>; BLOCK]; R] {
+    let n = block.columns;
+    let rows: [_; R] = std::array::from_fn(|r| &rows[r * n..][..n]);
+    let block: [_; BLOCK] = std::array::from_fn(|a| &block[a][..n]);
+    let mut sums = [[Complex::zero(); BLOCK]; R];
+    for column in 0..n {
+        for a in 0..BLOCK {
+            for r in 0..R {
+                sums[r][a] = rows[r][column].mul_add(block[a][column], sums[r][a]);
+            }
+        }
+    }
+    sums
+}
+
+/// row −= Σ_a (row · probes[a]) sources[a], for R consecutive rows.
+#[inline(always)]
+fn tile_project<S: Isa, const R: usize>(rows: &mut [Complex<S>], probes: &Matrix<S>, sources: &Matrix<S>) {
+    let (n, factors) = (probes.columns, tile_dots::<S, R>(rows, probes));
+    let sources: [_; BLOCK] = std::array::from_fn(|a| &sources[a][..n]);
+    for column in 0..n {
+        let mut elements = [Complex::zero(); R];
+        for r in 0..R {
+            elements[r] = rows[r * n + column];
+        }
+        for a in 0..BLOCK {
+            for r in 0..R {
+                elements[r] = factors[r][a].neg_mul_add(sources[a][column], elements[r]);
+            }
+        }
+        for r in 0..R {
+            rows[r * n + column] = elements[r];
+        }
+    }
+}
+
 impl<S: Isa> Matrix<S> {
+    /// Each row's dot products with the rows of a block.
+    pub fn dots(&self, block: &Self) -> Vec<[Complex<S>; BLOCK]> {
+        vectorized!({
+            let mut dots = Vec::with_capacity(self.rows);
+            let mut tiles = self.elements.chunks_exact(TILE * self.columns);
+            for tile in &mut tiles {
+                dots.extend(tile_dots::<S, TILE>(tile, block));
+            }
+            for row in tiles.remainder().chunks_exact(self.columns) {
+                dots.extend(tile_dots::<S, 1>(row, block));
+            }
+            dots
+        })
+    }
+
+    /// row −= Σ_a (row · probes[a]) sources[a] for these rows, with two blocks.
+    pub fn project(&mut self, rows: Range<usize>, probes: &Self, sources: &Self) {
+        vectorized!({
+            let n = self.columns;
+            let mut tiles = self.elements[rows.start * n..rows.end * n].chunks_exact_mut(TILE * n);
+            for tile in &mut tiles {
+                tile_project::<S, TILE>(tile, probes, sources);
+            }
+            for row in tiles.into_remainder().chunks_exact_mut(n) {
+                tile_project::<S, 1>(row, probes, sources);
+            }
+        })
+    }
+
     pub fn zeros(rows: usize, columns: usize) -> Self {
         Self { rows, columns, elements: vec![Complex::zero(); rows * columns] }
     }

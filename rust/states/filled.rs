@@ -3,10 +3,11 @@
 use super::multiplet::Multiplet;
 use super::{Amplitude, Ladder, Wavefunction};
 use crate::lanes::{Complex, Isa, Mask, Real};
-use crate::numerics::matrix::{Matrix, dot, subtract};
+use crate::numerics::matrix::{BLOCK, Matrix, dot, subtract};
 use crate::numerics::scaled::Scaled;
 use crate::sphere::harmonics::{Harmonics, Orbitals};
 use crate::sphere::{Electrons, Move};
+use std::ops::Range;
 
 pub struct Filled<S: Isa> {
     harmonics: Harmonics<S>,
@@ -20,6 +21,10 @@ pub struct Filled<S: Isa> {
     ratio: Complex<S>,
     /// Room for the moved electron's new row of D̄.
     pivot: Vec<Complex<S>>,
+    /// The accepted orbitals of the current block of electrons, and room for their rows of D̄.
+    pending: [Matrix<S>; 2],
+    /// The orbitals on which T⁺ gives anything.
+    excited: Vec<usize>,
     multiplet: Option<(Multiplet, Harmonics<S>)>,
 }
 
@@ -35,6 +40,8 @@ impl<S: Isa> Filled<S> {
             row: vec![Complex::zero(); n],
             ratio: Complex::zero(),
             pivot: vec![Complex::zero(); n],
+            pending: [Matrix::zeros(BLOCK, n), Matrix::zeros(BLOCK, n)],
+            excited: (0..n).filter(|&k| orbitals.members[k].level > 0).collect(),
             multiplet: guided.then(|| {
                 let multiplet = Multiplet::new(orbitals);
                 let harmonics = Harmonics::new(&multiplet.empty, 0, false);
@@ -49,13 +56,21 @@ impl<S: Isa> Filled<S> {
             let size = electrons.count();
             // Σ_k T φ_k(Ω_a) D̄_kb at [a][b], for T⁺ and for T⁻.
             let [mut raised, mut lowered] = [Matrix::zeros(size, size), Matrix::zeros(size, size)];
-            let mut diagonal = Vec::with_capacity(size);
+            let (mut diagonal, mut block) = (Vec::with_capacity(size), Matrix::zeros(BLOCK, size));
             for (a, spinor) in electrons.spinors.iter().enumerate() {
                 self.operators[0].evaluate(*spinor, &mut self.row);
-                self.operators[1].evaluate(*spinor, &mut self.pivot);
-                for b in 0..size {
-                    raised[a][b] = dot(&self.row, &self.inverse[b]);
-                    lowered[a][b] = dot(&self.pivot, &self.inverse[b]);
+                for &k in &self.excited {
+                    for b in 0..size {
+                        raised[a][b] = self.row[k].mul_add(self.inverse[b][k], raised[a][b]);
+                    }
+                }
+                self.operators[1].evaluate(*spinor, &mut block[a % BLOCK]);
+                if a % BLOCK == BLOCK - 1 || a == size - 1 {
+                    for (b, dots) in self.inverse.dots(&block).iter().enumerate() {
+                        for row in a - a % BLOCK..=a {
+                            lowered[row][b] = dots[row % BLOCK];
+                        }
+                    }
                 }
                 self.operators[2].evaluate(*spinor, &mut self.row);
                 diagonal.push(dot(&self.row, &self.inverse[a]));
@@ -69,6 +84,19 @@ impl<S: Isa> Filled<S> {
             }
             lowered
         })
+    }
+
+    /// Makes every other row of D̄ orthogonal to the block's new orbitals.
+    fn end_block(&mut self, block: Range<usize>) {
+        let [probes, sources] = &mut self.pending;
+        for (a, i) in block.clone().enumerate() {
+            sources[a].copy_from_slice(&self.inverse[i]);
+        }
+        for unused in block.len()..BLOCK {
+            probes[unused].fill(Complex::zero());
+        }
+        self.inverse.project(0..block.start, probes, sources);
+        self.inverse.project(block.end..self.inverse.rows, probes, sources);
     }
 
     /// The guide after the proposal, from the top level's part of the updated inverse.
@@ -137,13 +165,20 @@ impl<S: Isa> Wavefunction<S> for Filled<S> {
                 *pivot = *element * scale;
                 *element = Complex::select(accepted, *pivot, *element);
             }
-            // Alternate the direction, to begin with the rows that are still in the cache.
+            // Rows outside the electron's block can wait for the block's end, unless the guide needs them.
             let size = self.inverse.rows;
-            for step in 0..size {
-                let k = if i.is_multiple_of(2) { step } else { size - 1 - step };
-                if k != i {
-                    let overlap = dot(&self.row, &self.inverse[k]);
-                    subtract(&mut self.inverse[k], overlap, &self.pivot);
+            let first = i - i % BLOCK;
+            let rows = if self.multiplet.is_some() { 0..size } else { first..size.min(first + BLOCK) };
+            for k in rows.clone().filter(|&k| k != i) {
+                let overlap = dot(&self.row, &self.inverse[k]);
+                subtract(&mut self.inverse[k], overlap, &self.pivot);
+            }
+            if rows.len() < size {
+                for (pending, new) in self.pending[0][i - first].iter_mut().zip(&self.row) {
+                    *pending = Complex::select(accepted, *new, Complex::zero());
+                }
+                if i + 1 == rows.end {
+                    self.end_block(rows);
                 }
             }
         })

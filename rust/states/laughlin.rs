@@ -37,6 +37,24 @@ fn closeness<S: Isa>(point: Vector<S>, others: &[Vector<S>]) -> Real<S> {
     sum
 }
 
+/// Adds ∇ln d for K pairs at once, which hides the latency of their divisions.
+#[inline(always)]
+fn repel<S: Isa, const K: usize>(
+    point: Vector<S>,
+    own: &mut Vector<S>,
+    others: &[Vector<S>; K],
+    theirs: &mut [Vector<S>; K],
+) {
+    let (mut separations, mut slopes) = (*others, [Real::zero(); K]);
+    for k in 0..K {
+        separations[k] = point - others[k];
+        slopes[k] = separations[k].norm_sqr().reciprocal();
+    }
+    for k in 0..K {
+        (*own, theirs[k]) = (own.plus(slopes[k], separations[k]), theirs[k].minus(slopes[k], separations[k]));
+    }
+}
+
 impl<S: Isa> Amplitude<S> for Laughlin<S> {
     fn recompute(&mut self, electrons: &Electrons<S>) {
         if self.needs_guide() {
@@ -91,10 +109,13 @@ impl<S: Isa> Amplitude<S> for Laughlin<S> {
             let mut gradient = vec![Vector::zero(); electrons.count()];
             for (i, point) in electrons.points.iter().enumerate() {
                 let mut own = Vector::zero();
-                for (other, theirs) in electrons.points[..i].iter().zip(&mut gradient) {
-                    let separation = *point - *other;
-                    let slope = separation.norm_sqr().reciprocal();
-                    (own, *theirs) = (own.plus(slope, separation), theirs.minus(slope, separation));
+                let (others, last_others) = electrons.points[..i].as_chunks::<4>();
+                let (theirs, last_theirs) = gradient[..i].as_chunks_mut::<4>();
+                for (others, theirs) in others.iter().zip(theirs) {
+                    repel(*point, &mut own, others, theirs);
+                }
+                for (other, theirs) in last_others.iter().zip(last_theirs) {
+                    repel(*point, &mut own, &[*other], std::array::from_mut(theirs));
                 }
                 gradient[i] = own;
             }

@@ -3,13 +3,14 @@
 use super::laughlin::Laughlin;
 use super::{Amplitude, Ladder};
 use crate::lanes::{Complex, Isa, Real};
+use crate::numerics::matrix::dot;
 use crate::numerics::scaled::Scaled;
 use crate::sphere::{Electrons, Spinor};
 use num_complex::Complex64;
 use std::f64::consts::{E, PI};
 
 /// √e. The geometric mean of |r| and of |v| is its inverse, so scaled products stay near 1 at any N.
-const SCALE: f64 = 1.648_721_270_700_128_2;
+pub const SCALE: f64 = 1.648_721_270_700_128_2;
 
 /// What a term of ρ holds whatever the direction of the poles.
 #[derive(Clone, Copy)]
@@ -45,7 +46,7 @@ fn terms<S: Isa>(electrons: &Electrons<S>, projected: bool) -> Vec<Term<S>> {
 
 /// Raises each base to a positive power, by squaring.
 #[inline(always)]
-fn raise<S: Isa>(bases: &[Complex<S>], exponent: usize, powers: &mut [Complex<S>]) {
+pub fn raise<S: Isa>(bases: &[Complex<S>], exponent: usize, powers: &mut [Complex<S>]) {
     powers.copy_from_slice(bases);
     for bit in (0..exponent.ilog2()).rev() {
         for (power, base) in powers.iter_mut().zip(bases) {
@@ -87,19 +88,19 @@ pub fn mean_weight<S: Isa>(electrons: &Electrons<S>, power: usize) -> Real<S> {
 
 /// The exciton with its poles on the z axis.
 pub struct LaughlinExciton<S: Isa> {
-    ground: Laughlin<S>,
+    pub ground: Laughlin<S>,
     projected: bool,
     /// t_n = v_n^(N−1)/Π_j √e r_nj
-    outer: Vec<Complex<S>>,
+    pub outer: Vec<Complex<S>>,
     /// c_n
-    inner: Vec<Complex<S>>,
-    sum: Complex<S>,
+    pub inner: Vec<Complex<S>>,
+    pub sum: Complex<S>,
 }
 
 impl<S: Isa> LaughlinExciton<S> {
-    pub fn new(power: usize) -> Self {
+    pub fn new(power: usize, projected: bool) -> Self {
         let ground = Laughlin::new(power, false);
-        Self { ground, projected: power > 1, outer: vec![], inner: vec![], sum: Complex::zero() }
+        Self { ground, projected, outer: vec![], inner: vec![], sum: Complex::zero() }
     }
 }
 
@@ -109,17 +110,23 @@ impl<S: Isa> Amplitude<S> for LaughlinExciton<S> {
         let bases: Vec<_> = electrons.spinors.iter().map(|spinor| spinor.v).collect();
         self.inner = terms.iter().map(|term| term.inner.v).collect();
         self.outer = bases.clone();
-        raise(&bases, electrons.count() - 1, &mut self.outer);
-        self.sum = Complex::zero();
-        for (outer, term) in self.outer.iter_mut().zip(&terms) {
-            *outer = *outer * term.inverse_product;
-            self.sum += *outer * term.inner.v;
-        }
+        vectorized!({
+            raise(&bases, electrons.count() - 1, &mut self.outer);
+            for (outer, term) in self.outer.iter_mut().zip(&terms) {
+                *outer = *outer * term.inverse_product;
+            }
+            self.sum = dot(&self.outer, &self.inner);
+        })
     }
 
     fn value(&self, electrons: &Electrons<S>) -> Scaled<S> {
-        let start = self.ground.value(electrons).times(self.sum * (1.0 / SCALE));
-        electrons.spinors.iter().fold(start, |value, spinor| value.times(spinor.v * SCALE))
+        vectorized!({
+            let mut value = self.ground.value(electrons).times(self.sum * (1.0 / SCALE));
+            for spinor in &electrons.spinors {
+                value = value.times(spinor.v * SCALE);
+            }
+            value
+        })
     }
 
     /// The product rule, with T⁻v = ū, T⁻_m r_mn = −s_mn and T⁺ū = v.

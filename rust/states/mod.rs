@@ -53,7 +53,8 @@ pub trait Amplitude<S: Isa> {
     }
 }
 
-/// A state that can be sampled. A guided one samples |Φ|² g, for the fast estimator of the gap.
+/// A state that can be sampled, in whole sweeps of the electrons in order.
+/// A guided one samples |Φ|² g, for the fast estimator of the gap.
 pub trait Wavefunction<S: Isa>: Amplitude<S> {
     /// The sampled density after the move, over that before it.
     fn propose(&mut self, electrons: &Electrons<S>, proposal: &Move<S>) -> Real<S>;
@@ -80,8 +81,8 @@ pub fn ground<S: Isa>(model: &Model) -> Box<dyn Wavefunction<S>> {
 pub fn exciton<S: Isa>(model: &Model) -> Box<dyn Amplitude<S>> {
     let (n, order) = (model.electrons, model.order);
     match (model.family, model.estimator) {
-        (Family::Laughlin, Estimator::Fast) => Box::new(LaughlinExciton::new(order)),
-        (Family::Laughlin, Estimator::Paper) if order == 1 => Box::new(Unprojected::new(n, order)),
+        (Family::Laughlin, Estimator::Fast) => Box::new(LaughlinExciton::new(order, order > 1)),
+
         (Family::Laughlin, Estimator::Paper) => Box::new(Projected::new(n, order)),
         (Family::Filled, _) => Box::new(Filled::new(&Orbitals::exciton(n, order), false)),
         (Family::Jain, _) => Box::new(Jain::new(&Orbitals::exciton(n, order), false)),
@@ -90,11 +91,7 @@ pub fn exciton<S: Isa>(model: &Model) -> Box<dyn Amplitude<S>> {
 
 /// The state whose density the walk follows.
 pub fn sampled<S: Isa>(model: &Model) -> Box<dyn Wavefunction<S>> {
-    if samples_unprojected(model) {
-        Box::new(Unprojected::new(model.electrons, model.order))
-    } else {
-        ground(model)
-    }
+    if samples_unprojected(model) { Box::new(Unprojected::new(model.order)) } else { ground(model) }
 }
 
 /// The paper's scheme for gaps at ν = 1/m.

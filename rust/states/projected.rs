@@ -1,15 +1,22 @@
-//! The exciton at ν = 1/m as the paper projects it: (Σ T⁻T⁺ − Δ) D L^p/Δ, with Δ = 2S + 2.
+//! The exciton at ν = 1/m as the paper projects it: (Σ T⁻T⁺ − Δ) D L^p/Δ, with Δ = 2S + 2
+//! and p = m − 1. At m = 1 it is D itself.
 
 use super::laughlin::Laughlin;
-use super::unprojected::Unprojected;
-use super::{Amplitude, Ladder};
+
+use super::{Amplitude, Filled, Ladder};
 use crate::lanes::{Complex, Isa};
+use crate::numerics::ln_binomials;
 use crate::numerics::matrix::dot;
 use crate::numerics::scaled::Scaled;
 use crate::sphere::Electrons;
+use crate::sphere::harmonics::Orbitals;
+use std::f64::consts::PI;
 
 pub struct Projected<S: Isa> {
-    unprojected: Unprojected<S>,
+    slater: Filled<S>,
+    vortices: Laughlin<S>,
+    /// Divides out the orbitals' norms, by which D differs from the closed form.
+    constant: Scaled<S>,
     p: f64,
     spacing: f64,
     /// Δ_D/Δ − 1, with Δ_D = N + 1 the determinant's own excess kinetic energy.
@@ -25,8 +32,13 @@ pub struct Projected<S: Isa> {
 impl<S: Isa> Projected<S> {
     pub fn new(electrons: usize, power: usize) -> Self {
         let spacing = (power * (electrons - 1) + 2) as f64;
+        let n = electrons as f64;
+        let lowest: f64 = ln_binomials(electrons - 1)[1..].iter().map(|c| c + (n / (4.0 * PI)).ln()).sum();
+        let excited = ((n + 1.0) * (n + 2.0) / (4.0 * PI)).ln();
         Self {
-            unprojected: Unprojected::new(electrons, power),
+            slater: Filled::new(&Orbitals::exciton(electrons, 1), false),
+            vortices: Laughlin::new(power - 1, false),
+            constant: Scaled::exp(-(lowest + excited) / 2.0),
             p: (power - 1) as f64,
             spacing,
             shift: (electrons + 1) as f64 / spacing - 1.0,
@@ -45,20 +57,25 @@ impl<S: Isa> Projected<S> {
 
 impl<S: Isa> Amplitude<S> for Projected<S> {
     fn recompute(&mut self, electrons: &Electrons<S>) {
-        self.unprojected.recompute(electrons);
-        self.determinant = self.unprojected.determinant.ladders(electrons);
+        self.slater.recompute(electrons);
+        self.determinant = self.slater.ladders(electrons);
         self.vandermonde = Laughlin::new(1, false).ladders(electrons).iter().map(|l| l.lowered).collect();
         let raised: Vec<_> = self.determinant.iter().map(|ladder| ladder.raised).collect();
         self.cross = vectorized!(dot(&self.vandermonde, &raised));
     }
 
     fn value(&self, electrons: &Electrons<S>) -> Scaled<S> {
-        self.unprojected.value(electrons).times(self.ratio() * (-self.spacing / self.p))
+        let unprojected =
+            self.slater.value(electrons).product(self.vortices.value(electrons)).product(self.constant);
+        if self.p == 0.0 { unprojected } else { unprojected.times(self.ratio() * (-self.spacing / self.p)) }
     }
 
     /// The paper's T⁻_m ψ⁰_CF/ψ_CF. T⁺ gives nothing in the lowest level.
     fn ladders(&mut self, electrons: &Electrons<S>) -> Vec<Ladder<S>> {
-        let two_operators = self.unprojected.determinant.two_operator_ratios(electrons);
+        if self.p == 0.0 {
+            return self.determinant.clone();
+        }
+        let two_operators = self.slater.two_operator_ratios(electrons);
         vectorized!({
             let (p, inverse_ratio) = (self.p, self.ratio().reciprocal());
             let mut ladders = Vec::with_capacity(electrons.count());

@@ -1,59 +1,72 @@
-//! The composite-fermion exciton before projection, D L^p with p = m − 1. The paper samples it.
+//! The composite-fermion exciton before projection, D L^(m−1), which the paper samples.
+//!
+//! It is L^m ρ with ū_n for c_n. A move changes one chord in each term of ρ, and so costs O(N).
 
-use super::filled::Filled;
-use super::laughlin::Laughlin;
+use super::laughlin_exciton::{LaughlinExciton, SCALE, raise};
 use super::{Amplitude, Ladder, Wavefunction};
-use crate::lanes::{Isa, Mask, Real};
-use crate::numerics::ln_binomials;
+use crate::lanes::{Complex, Isa, Mask, Real};
+use crate::numerics::matrix::dot;
 use crate::numerics::scaled::Scaled;
-use crate::sphere::harmonics::Orbitals;
 use crate::sphere::{Electrons, Move};
-use std::f64::consts::PI;
 
 pub struct Unprojected<S: Isa> {
-    pub determinant: Filled<S>,
-    vortices: Laughlin<S>,
-    /// Divides out the orbitals' norms, by which D differs from L ρ_unprojected.
-    constant: Scaled<S>,
+    state: LaughlinExciton<S>,
+    /// The state's `outer`, `inner` and `sum` after the proposal.
+    outer: Vec<Complex<S>>,
+    inner: Vec<Complex<S>>,
+    sum: Complex<S>,
 }
 
 impl<S: Isa> Unprojected<S> {
-    pub fn new(electrons: usize, power: usize) -> Self {
-        let n = electrons as f64;
-        let lowest: f64 = ln_binomials(electrons - 1)[1..].iter().map(|c| c + (n / (4.0 * PI)).ln()).sum();
-        let excited = ((n + 1.0) * (n + 2.0) / (4.0 * PI)).ln();
-        Self {
-            determinant: Filled::new(&Orbitals::exciton(electrons, 1), false),
-            vortices: Laughlin::new(power - 1, false),
-            constant: Scaled::exp(-(lowest + excited) / 2.0),
-        }
+    pub fn new(power: usize) -> Self {
+        Self { state: LaughlinExciton::new(power, false), outer: vec![], inner: vec![], sum: Complex::zero() }
     }
 }
 
 impl<S: Isa> Amplitude<S> for Unprojected<S> {
     fn recompute(&mut self, electrons: &Electrons<S>) {
-        self.determinant.recompute(electrons);
+        self.state.recompute(electrons);
+        self.outer.clone_from(&self.state.outer);
     }
 
     fn value(&self, electrons: &Electrons<S>) -> Scaled<S> {
-        self.determinant.value(electrons).product(self.vortices.value(electrons)).product(self.constant)
+        self.state.value(electrons)
     }
 
     fn ladders(&mut self, electrons: &Electrons<S>) -> Vec<Ladder<S>> {
-        let mut ladders = self.determinant.ladders(electrons);
-        for (ladder, vortices) in ladders.iter_mut().zip(self.vortices.ladders(electrons)) {
-            ladder.lowered += vortices.lowered;
-        }
-        ladders
+        self.state.ladders(electrons)
     }
 }
 
 impl<S: Isa> Wavefunction<S> for Unprojected<S> {
     fn propose(&mut self, electrons: &Electrons<S>, proposal: &Move<S>) -> Real<S> {
-        self.determinant.propose(electrons, proposal) * self.vortices.propose(electrons, proposal)
+        let ground = self.state.ground.propose(electrons, proposal);
+        self.inner.clone_from(&self.state.inner);
+        vectorized!({
+            let (i, from, to) = (proposal.electron, electrons.spinors[proposal.electron], proposal.spinor);
+            raise(&[to.v], electrons.count() - 1, &mut self.outer[i..=i]);
+            let mut own = Complex::real(1.0);
+            for (n, other) in electrons.spinors.iter().enumerate() {
+                if n != i {
+                    let inverse = to.chord(*other).reciprocal();
+                    self.outer[n] = self.state.outer[n] * (from.chord(*other) * inverse);
+                    own = own * (inverse * (1.0 / SCALE));
+                }
+            }
+            (self.outer[i], self.inner[i]) = (self.outer[i] * own, to.u.conj());
+            self.sum = dot(&self.outer, &self.inner);
+            ground * (self.sum * to.v).norm_sqr() / (self.state.sum * from.v).norm_sqr()
+        })
     }
 
     fn accept(&mut self, proposal: &Move<S>, accepted: Mask<S>) {
-        self.determinant.accept(proposal, accepted);
+        vectorized!({
+            let (state, i) = (&mut self.state, proposal.electron);
+            for (kept, proposed) in state.outer.iter_mut().zip(&self.outer) {
+                *kept = Complex::select(accepted, *proposed, *kept);
+            }
+            state.inner[i] = Complex::select(accepted, self.inner[i], state.inner[i]);
+            state.sum = Complex::select(accepted, self.sum, state.sum);
+        })
     }
 }

@@ -91,8 +91,8 @@ class Point:
         measurement = (5 + len(self.softenings) + self.moments / 4) * n**2 + 300
         if family == "jain":
             sweep += (0.3 * n + 3) * n**3 * (2 if self.task == "gap" else 1)
-        elif family == "filled" or reweights:
-            sweep += (n + 15) * n**2 * (1.7 if self.task == "gap" else 1)
+        elif family == "filled":
+            sweep += (n + 15) * n**2 * (1.7 if self.task == "gap" else 0.6)
         if self.task == "gap":
             measurement += 3 * n**3 if reweights else 12 * n**2
         if self.task == "diffusion":
