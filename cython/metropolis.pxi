@@ -1,7 +1,7 @@
 # The Metropolis walk, which moves one electron at a time.
 
 cimport cython
-from libc.math cimport exp
+from libc.math cimport M_PI, exp
 
 import numpy as np
 
@@ -13,11 +13,11 @@ cdef enum:
 @cython.final
 cdef class Metropolis(Walker):
     cdef Guide guide
-    cdef double[:, ::1] uniforms  # three for each electron
+    cdef double[:, ::1] uniforms  # two for each electron
 
     def __init__(self, model, walk, Electrons electrons):
         Walker.__init__(self, model, walk, electrons)
-        self.uniforms = np.empty((electrons.count, 3))
+        self.uniforms = np.empty((electrons.count, 2))
         self.guide = Guide()
         ground = self.state
         if model.task == "energy":
@@ -48,15 +48,15 @@ cdef class Metropolis(Walker):
         cdef const double* xi
         if done > 0 and done % SWEEPS_PER_RECOMPUTE == 0:
             self.state.recompute()
-        fill_uniforms(self.stream, &self.uniforms[0, 0], 3 * self.electrons.count)
+        fill_uniforms(self.stream, &self.uniforms[0, 0], 2 * self.electrons.count)
         for i in range(self.electrons.count):
             if self.electrons.stop.requested:
                 return 0
             xi = &self.uniforms[i, 0]
-            self.electrons.propose(i, from_parts(reach * (2 * xi[0] - 1), reach * (2 * xi[1] - 1)))
+            self.electrons.propose(i, polar(reach, 2 * M_PI * xi[0]))
             log_ratio = self.state.propose() + self.jastrow.propose()
             log_ratio += self.guide.propose()
-            if xi[2] < exp(log_ratio):
+            if xi[1] < exp(log_ratio):
                 self.state.accept()
                 self.jastrow.accept()
                 self.guide.accept()

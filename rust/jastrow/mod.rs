@@ -9,6 +9,9 @@ use crate::model::Model;
 use crate::numerics::series::{BATCH, batches, padded};
 use crate::sphere::{Electrons, Move, Vector};
 
+/// In units of `roughness`, which makes it more than ten standard deviations.
+const MARGIN: f64 = 5.0;
+
 /// ∇U at each electron, and ∇²U summed over them.
 pub struct Field<S: Isa> {
     pub gradient: Vec<Vector<S>>,
@@ -28,7 +31,9 @@ pub struct Pairs<S: Isa> {
 pub struct Jastrow<'a, S: Isa> {
     pub alpha: f64,
     series: &'a Pseudopotential,
-    /// ũ from the proposed point to every electron, then from the present point to the later ones.
+    /// The relative error that a rough ratio is taken to have at most.
+    pub margin: f64,
+    /// Rough ũ from the proposed point to every electron, then from the present point to the later ones.
     values: Vec<Real<S>>,
     /// Each electron's Σ ũ with those already moved in this sweep, which saves a quarter of the work.
     earlier: Vec<Real<S>>,
@@ -47,57 +52,90 @@ impl<'a, S: Isa> Jastrow<'a, S> {
     pub fn new(model: &Model, series: &'a Pseudopotential) -> Self {
         let n = model.electrons;
         let pairs = Pairs { square: padded(n), slope: padded(n), curvature: padded(n) };
-        Self { alpha: model.alpha, series, values: padded(2 * n), earlier: padded(n), pairs }
+        // The errors of the 2N values add as independent ones.
+        let margin =
+            (MARGIN * series.roughness * 2.0 * model.alpha * (2.0 * n as f64).sqrt()).min(100.0).exp_m1();
+        Self { alpha: model.alpha, series, margin, values: padded(2 * n), earlier: padded(n), pairs }
     }
 
-    /// Turns the first `count` values from d² into ũ.
-    #[inline(always)]
-    fn evaluate(&mut self, count: usize) {
-        for batch in batches(&mut self.values, count) {
-            *batch = self.series.value.at(roots(*batch));
-        }
-    }
-
-    /// |J′/J|². The electrons must be proposed in order, and each proposal ended by `accept`.
-    pub fn propose(&mut self, electrons: &Electrons<S>, proposal: &Move<S>) -> Real<S> {
+    /// The Metropolis test, given the ratio of the other factors. Electrons must come in whole sweeps.
+    ///
+    /// Rough values of ũ settle nearly every test, at half the price. Exact ones settle the close calls,
+    /// so the walk is the one that exact values alone would give.
+    pub fn decide(
+        &mut self,
+        electrons: &Electrons<S>,
+        proposal: &Move<S>,
+        others: Real<S>,
+        threshold: Real<S>,
+    ) -> Mask<S> {
         vectorized!({
-            let (i, n) = (proposal.electron, electrons.count());
-            // d² = 2R² − 2 p·p′
-            let offset = Real::splat(2.0 * electrons.radius.powi(2));
-            let (from, to) = (proposal.from * -2.0, proposal.to * -2.0);
-            let (new, old) = self.values.split_at_mut(n);
-            for (new, point) in new.iter_mut().zip(&electrons.points[..=i]) {
-                *new = to.dot_add(*point, offset);
+            let mut ratio = others * self.rough_ratio(electrons, proposal);
+            let (miss, margin) = (ratio - threshold, ratio * self.margin);
+            let close = (miss * miss).less_than(margin * margin);
+            if close.any() {
+                ratio = close.select(others * self.ratio(electrons, proposal), ratio);
             }
-            for ((new, old), point) in new[i + 1..].iter_mut().zip(old).zip(&electrons.points[i + 1..]) {
-                (*new, *old) = (to.dot_add(*point, offset), from.dot_add(*point, offset));
-            }
-            self.evaluate(2 * n - i - 1);
+            let accepted = threshold.less_than(ratio);
 
-            let before =
-                sum(&self.values[n..2 * n - i - 1]) + std::mem::replace(&mut self.earlier[i], Real::zero());
-            let after = sum(&self.values[..n]) - self.values[i];
-            ((before - after) * (2.0 * self.alpha)).exp()
+            let ((new, old), later) = (self.values.split_at(electrons.count()), proposal.electron + 1);
+            for ((earlier, new), old) in self.earlier[later..].iter_mut().zip(&new[later..]).zip(old) {
+                *earlier += accepted.select(*new, *old);
+            }
+            accepted
         })
     }
 
+    /// |J′/J|²
+    pub fn ratio(&mut self, electrons: &Electrons<S>, proposal: &Move<S>) -> Real<S> {
+        let change =
+            self.total(proposal.to, &electrons.points) - self.total(proposal.from, &electrons.points);
+        vectorized!((change * (-2.0 * self.alpha)).exp())
+    }
+
     #[inline(always)]
-    pub fn accept(&mut self, electrons: &Electrons<S>, proposal: &Move<S>, accepted: Mask<S>) {
-        let (new, old) = self.values.split_at(electrons.count());
-        let later = proposal.electron + 1;
-        for ((earlier, new), old) in self.earlier[later..].iter_mut().zip(&new[later..]).zip(old) {
-            *earlier += accepted.select(*new, *old);
+    pub fn rough_ratio(&mut self, electrons: &Electrons<S>, proposal: &Move<S>) -> Real<S> {
+        let (i, n) = (proposal.electron, electrons.count());
+        // d² = 2R² − 2 p·p′, and a little more so that rounding never makes it negative.
+        let offset = Real::splat(2.0 * electrons.radius.powi(2) * (1.0 + 1e-14));
+        let (from, to) = (proposal.from * -2.0, proposal.to * -2.0);
+        let (new, old) = self.values.split_at_mut(n);
+        for (new, point) in new.iter_mut().zip(&electrons.points[..=i]) {
+            *new = to.dot_add(*point, offset).rough_fourth_root();
         }
+        for ((new, old), point) in new[i + 1..].iter_mut().zip(old).zip(&electrons.points[i + 1..]) {
+            *new = to.dot_add(*point, offset).rough_fourth_root();
+            *old = from.dot_add(*point, offset).rough_fourth_root();
+        }
+        let count = 2 * n - i - 1;
+        for batch in batches(&mut self.values, count) {
+            *batch = self.series.rough.at(*batch);
+        }
+        let before = sum(&self.values[n..count]) + std::mem::replace(&mut self.earlier[i], Real::zero());
+        let after = sum(&self.values[..n]) - self.values[i];
+        ((before - after) * (2.0 * self.alpha)).exp()
+    }
+
+    /// Σ ũ from one point to others.
+    fn total(&mut self, point: Vector<S>, others: &[Vector<S>]) -> Real<S> {
+        vectorized!({
+            let values = &mut self.pairs.square;
+            for (square, other) in values.iter_mut().zip(others) {
+                *square = (point - *other).norm_sqr();
+            }
+            for batch in batches(values, others.len()) {
+                *batch = self.series.value.at(roots(*batch));
+            }
+            sum(&values[..others.len()])
+        })
     }
 
     /// ln J
     pub fn logarithm(&mut self, electrons: &Electrons<S>) -> Real<S> {
         vectorized!({
             let mut total = Real::zero();
-            for i in 1..electrons.count() {
-                electrons.squared_distances(i, &mut self.values);
-                self.evaluate(i);
-                total += sum(&self.values[..i]);
+            for (i, point) in electrons.points.iter().enumerate() {
+                total += self.total(*point, &electrons.points[..i]);
             }
             total * -self.alpha
         })

@@ -33,23 +33,29 @@ pub struct Pseudopotential {
     pub first: Series,
     /// d ũ″
     pub second: Series,
+    /// ũ with half the terms.
+    pub rough: Series,
+    /// Well over the standard deviation of one value of `rough`, taken at a rough root.
+    pub roughness: f64,
 }
 
 impl Pseudopotential {
     /// The relative accuracy during a walk, and for a single configuration.
     pub const WALK: f64 = 2e-11;
     pub const FULL: f64 = 4e-15;
+    const ROUGH: f64 = 1e-5;
 
     pub fn new(model: &Model, tolerance: f64) -> Self {
         let diameter = (model.electrons as f64).sqrt();
-        let [value, first, second] = std::array::from_fn(|order| {
-            let function = |root: f64| {
-                let d = root * root;
-                let [near, far] = [d, 2.0 * diameter - d].map(|d| pseudopotential(d, model.jastrow_f));
-                [near[0] + far[0], near[1] - far[1], d * (near[2] + far[2])][order]
-            };
-            Series::fit(function, diameter.sqrt(), tolerance)
-        });
-        Self { value, first, second }
+        let at = |root: f64| {
+            let d = root * root;
+            let [near, far] = [d, 2.0 * diameter - d].map(|d| pseudopotential(d, model.jastrow_f));
+            [near[0] + far[0], near[1] - far[1], d * (near[2] + far[2])]
+        };
+        let fit = |order: usize, tolerance| Series::fit(|root| at(root)[order], diameter.sqrt(), tolerance);
+        let [value, first, second] = [0, 1, 2].map(|order| fit(order, tolerance));
+        // Both errors are in proportion to u(0): the polynomial's by its tolerance, the root's by |2d u′| < u(0)/2.
+        let height = 1.0 / model.jastrow_f.sqrt();
+        Self { value, first, second, rough: fit(0, Self::ROUGH), roughness: 2.0 * Self::ROUGH * height }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{Isa, Mask, Real};
 use num_complex::Complex64;
+use std::f64::consts::TAU;
 use std::ops::{Add, AddAssign, Mul, Neg, Sub};
 
 #[derive(Clone, Copy, Debug)]
@@ -19,6 +20,36 @@ impl<S: Isa> Complex<S> {
     #[inline(always)]
     pub fn real(value: f64) -> Self {
         Self::splat(value.into())
+    }
+
+    /// exp(2πiξ) for ξ from 0 to 1.
+    #[inline(always)]
+    pub fn turn(fraction: Real<S>) -> Self {
+        // A sixteenth of the angle from π is small enough for a short series, and four squarings restore it.
+        let angle = (fraction - 0.5) * (TAU / 16.0);
+        let square = angle * angle;
+        let mut phase = Self {
+            re: square.polynomial([
+                1.0,
+                -1.0 / 2.0,
+                1.0 / 24.0,
+                -1.0 / 720.0,
+                1.0 / 40320.0,
+                -1.0 / 3628800.0,
+            ]),
+            im: square.polynomial([
+                1.0,
+                -1.0 / 6.0,
+                1.0 / 120.0,
+                -1.0 / 5040.0,
+                1.0 / 362880.0,
+                -1.0 / 39916800.0,
+            ]) * angle,
+        };
+        for _ in 0..4 {
+            phase = phase * phase;
+        }
+        -phase
     }
 
     #[inline(always)]

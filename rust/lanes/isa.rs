@@ -23,6 +23,12 @@ pub trait Isa: Simd {
     fn fourth_root(x: Real<Self>) -> Real<Self> {
         x.sqrt().sqrt()
     }
+
+    /// Good to 1 part in 10,000 at worst, and to 3 in 100,000 in the mean square.
+    #[inline(always)]
+    fn rough_fourth_root(x: Real<Self>) -> Real<Self> {
+        Self::fourth_root(x)
+    }
 }
 
 impl Isa for Scalar {
@@ -82,6 +88,11 @@ impl Isa for pulp::x86::V4 {
         let root = xw * w2;
         let e = root.neg_mul_add(w, Real::splat(1.0));
         root * e.polynomial([1.0, 3.0 / 4.0, 21.0 / 32.0])
+    }
+
+    #[inline(always)]
+    fn rough_fourth_root(x: Real<Self>) -> Real<Self> {
+        rough_inverse_sqrt(rough_inverse_sqrt(x))
     }
 }
 

@@ -16,6 +16,11 @@ impl<S: Isa> Mask<S> {
         Real(S::token().select_f64s(self.0, chosen.0, otherwise.0))
     }
 
+    #[inline(always)]
+    pub fn any(self) -> bool {
+        S::token().first_true_m64s(self.0) < S::F64_LANES
+    }
+
     /// 1 where it holds, and 0 elsewhere.
     #[inline(always)]
     pub fn count(self) -> Real<S> {
@@ -85,6 +90,11 @@ impl<S: Isa> Real<S> {
     #[inline(always)]
     pub fn fourth_root(self) -> Self {
         S::fourth_root(self)
+    }
+
+    #[inline(always)]
+    pub fn rough_fourth_root(self) -> Self {
+        S::rough_fourth_root(self)
     }
 
     #[inline(always)]

@@ -8,7 +8,7 @@ use crate::model::{Model, Walk};
 use crate::numerics::random::Uniforms;
 use crate::sphere::{Electrons, Spinor};
 use crate::states::{self, Wavefunction};
-use std::f64::consts::TAU;
+
 use std::sync::atomic::AtomicBool;
 
 /// A configuration, and all that a step needs to know of it.
@@ -69,22 +69,6 @@ impl<'a, S: Isa> Diffusion<'a, S> {
     }
 }
 
-/// Two independent normal numbers (Box and Muller).
-#[inline(always)]
-fn gaussian<S: Isa>(radial: Real<S>, angular: Real<S>) -> Complex<S> {
-    // The angle's 64th part is small enough for a short series, and six squarings restore it.
-    let small = (angular - 0.5) * (TAU / 64.0);
-    let square = small * small;
-    let mut phase = Complex {
-        re: square.polynomial([1.0, -1.0 / 2.0, 1.0 / 24.0, -1.0 / 720.0, 1.0 / 40320.0]),
-        im: square.polynomial([1.0, -1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0, 1.0 / 362880.0]) * small,
-    };
-    for _ in 0..6 {
-        phase = phase * phase;
-    }
-    -phase * (radial.map(f64::ln) * -2.0).sqrt()
-}
-
 impl<S: Isa> Walker<S> for Diffusion<'_, S> {
     fn sweep(&mut self, number: u64, stop: &AtomicBool) -> Result<Real<S>, Interrupted> {
         check(stop)?;
@@ -93,7 +77,8 @@ impl<S: Isa> Walker<S> for Diffusion<'_, S> {
             let (n, scale) = (self.steps.len(), self.guide.sigma / (2.0 * here.electrons.radius));
             let mut squares = Real::zero();
             for (i, step) in self.steps.iter_mut().enumerate() {
-                let noise = gaussian(uniforms[2 * i], uniforms[2 * i + 1]);
+                // Two normal numbers, after Box and Muller.
+                let noise = Complex::turn(uniforms[2 * i + 1]) * (uniforms[2 * i].map(f64::ln) * -2.0).sqrt();
                 squares += noise.norm_sqr();
                 *step = here.drift[i] + noise;
                 there.electrons.place(i, here.electrons.spinors[i].moved(*step * scale));

@@ -19,7 +19,7 @@ pub struct Metropolis<'a, S: Isa> {
     jastrow: Jastrow<'a, S>,
     recorder: Recorder<'a, S>,
     uniforms: Uniforms<S>,
-    /// The largest component of δ.
+    /// |δ|
     reach: f64,
 }
 
@@ -33,7 +33,7 @@ impl<'a, S: Isa> Metropolis<'a, S> {
             state,
             jastrow,
             recorder: Recorder::new(model),
-            uniforms: Uniforms::new(walk.key, walk.first_chain, 3 * model.electrons),
+            uniforms: Uniforms::new(walk.key, walk.first_chain, 2 * model.electrons),
         }
     }
 }
@@ -45,21 +45,17 @@ impl<S: Isa> Walker<S> for Metropolis<'_, S> {
         }
         let uniforms = self.uniforms.draw(number);
         vectorized!({
-            let (n, span) = (self.electrons.count(), [-self.reach, 2.0 * self.reach]);
-            let mut moves = Real::zero();
-            for (electron, [x, y, threshold]) in uniforms[..3 * n].as_chunks().0.iter().enumerate() {
+            let (n, mut moves) = (self.electrons.count(), Real::zero());
+            for (electron, &[angle, threshold]) in uniforms[..2 * n].as_chunks().0.iter().enumerate() {
                 check(stop)?;
-                let delta = Complex { re: x.polynomial(span), im: y.polynomial(span) };
-                let proposal = self.electrons.lift(electron, delta);
-                let mut ratio = self.state.propose(&self.electrons, &proposal);
-                if self.jastrow.alpha != 0.0 {
-                    ratio *= self.jastrow.propose(&self.electrons, &proposal);
-                }
-                let accepted = threshold.less_than(ratio);
+                let proposal = self.electrons.lift(electron, Complex::turn(angle) * self.reach);
+                let ratio = self.state.propose(&self.electrons, &proposal);
+                let accepted = if self.jastrow.alpha == 0.0 {
+                    threshold.less_than(ratio)
+                } else {
+                    self.jastrow.decide(&self.electrons, &proposal, ratio, threshold)
+                };
                 self.state.accept(&proposal, accepted);
-                if self.jastrow.alpha != 0.0 {
-                    self.jastrow.accept(&self.electrons, &proposal, accepted);
-                }
                 self.electrons.settle(&proposal, accepted);
                 moves += accepted.count();
             }

@@ -38,7 +38,7 @@ class Team(NamedTuple):
     def start(self) -> State:
         walkers = self.point.chains * self.point.walkers
         spinors = lattice.jittered(self.point.electrons, walkers, self.rng(0))
-        step = 1.5 * min(1.0, float(self.point.filling)) ** 0.4 / (1 + self.point.alpha / 8) ** 0.5
+        step = 1.6 * min(1.0, float(self.point.filling)) ** 0.4 / (1 + self.point.alpha / 8) ** 0.5
         return State(spinors, 0, step, SETTLING, np.zeros((walkers, 0)))
 
     def advance(self, model: Model, state: State, records: int, interval: int) -> tuple[State, Floats, float]:

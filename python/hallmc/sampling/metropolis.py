@@ -10,7 +10,7 @@ from hallmc.sampling.chains import PROJECTING, SAMPLING, State, Team
 from hallmc.sampling.point import Point
 from hallmc.sampling.samples import Samples
 
-ACCEPTANCE = 0.36
+ACCEPTANCE = 0.3
 TUNING_SWEEPS = 8
 LONGEST_EXTENSION = 16
 
@@ -28,7 +28,7 @@ def warm_up(team: Team, state: State) -> State:
     state, records, accepted = team.advance(model, state, 1, TUNING_SWEEPS)
     trace = np.concatenate([state.memory, records[:, :, -1]], axis=1)
     gain = 2.0 / math.sqrt(trace.shape[1])
-    step = min(state.step * math.exp(gain * (accepted - ACCEPTANCE)), 2 * math.sqrt(point.electrons))
+    step = min(state.step * math.exp(gain * (accepted - ACCEPTANCE)), math.sqrt(point.electrons))
 
     rounds, remainder = divmod(state.sweep, shortest_warm_up(point))
     if remainder == 0 and rounds.bit_count() == 1 and (rounds >= LONGEST_EXTENSION or not _drifts(trace)):
