@@ -39,6 +39,11 @@ cdef class Determinant(Wavefunction):
     cdef void empty_column(self, Py_ssize_t electron, Complex* column) noexcept nogil:
         """What this electron's column of A would hold for the orbitals of the first empty level."""
 
+    cdef void chain_rule(
+        self, Harmonics orbitals, Complex[:, ::1] slopes, Complex* lowered, Complex* raised
+    ) noexcept nogil:
+        """Add T⁻ and T⁺ of a quantity, given its derivatives by these orbitals' [electron, orbital]."""
+
     cdef double proposed_top_norm(self) noexcept nogil:
         """The `top_norm` of the inverse as it would be after the move last proposed."""
         return NAN

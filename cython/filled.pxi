@@ -15,7 +15,7 @@ cdef class Filled(Determinant):
 
     def __init__(self, Electrons electrons, Py_ssize_t levels, bint exciton):
         Determinant.__init__(self, electrons, levels, exciton, 1)
-        self.column = np.empty(self.count, complex)
+        self.column = np.empty(max(self.count, self.empty_level.count), complex)
         self.proposed_column = np.empty(self.count, complex)
         self.lowered_columns = np.empty((self.count, self.count), complex)
         self.raised_columns = np.empty((self.count, self.count), complex)
@@ -67,6 +67,16 @@ cdef class Filled(Determinant):
 
     cdef void empty_column(self, Py_ssize_t electron, Complex* column) noexcept nogil:
         self.empty_level.evaluate(self.electrons.spinors[electron], 0, column)
+
+    cdef void chain_rule(
+        self, Harmonics orbitals, Complex[:, ::1] slopes, Complex* lowered, Complex* raised
+    ) noexcept nogil:
+        cdef Py_ssize_t i
+        for i in range(self.count):
+            orbitals.evaluate(self.electrons.spinors[i], -1, &self.column[0])
+            lowered[i] = lowered[i] + contract(&self.column[0], &slopes[i, 0], orbitals.count)
+            orbitals.evaluate(self.electrons.spinors[i], 1, &self.column[0])
+            raised[i] = raised[i] + contract(&self.column[0], &slopes[i, 0], orbitals.count)
 
     cdef Complex log_value(self) noexcept nogil:
         return self.log_det

@@ -122,49 +122,59 @@ cdef class Jain(Determinant):
         return self.log_det + self.attached.log_value()
 
     cdef void differentiate(self) noexcept nogil:
-        """T⁻ reaches column i through its harmonics and through every z_ij."""
         cdef Py_ssize_t i
         self.update_inverse()
         self.attached.differentiate()
         for i in range(self.count):
             self.lowered[i] = self.attached.lowered[i]
+        self.chain_rule(self.orbitals, self.inverse, &self.lowered[0], &self.raised[0])
+
+    cdef void chain_rule(
+        self, Harmonics orbitals, Complex[:, ::1] slopes, Complex* lowered, Complex* raised
+    ) noexcept nogil:
+        """T⁻ reaches column i through its harmonics and through every z_ij. T⁺ gives nothing."""
+        cdef Py_ssize_t i
         for i in range(self.count):
             self.expand(i, NO_MOVE)
-            self.lower_harmonics(i)
-            self.lower_cotangents(i)
+            lowered[i] = lowered[i] + self.lower_harmonics(i, orbitals, &slopes[i, 0])
+            self.lower_cotangents(i, lowered)
 
-    cdef void lower_harmonics(self, Py_ssize_t i) noexcept nogil:
-        """T⁻(T⁺)^(k+1) Y is (T⁺)^k Y times the eigenvalue of T⁻T⁺ at the monopole strength S + k."""
+    cdef Complex lower_harmonics(self, Py_ssize_t i, Harmonics orbitals, const Complex* slopes) noexcept nogil:
+        """T⁻(T⁺)^(k+1) Y is (T⁺)^k Y times the eigenvalue of T⁻T⁺ at the monopole strength S + k.
+
+        On the way it leaves the quantity's derivatives by the e_k in `by_polynomial`.
+        """
+        cdef Complex* column = &self.column[0]
         cdef Py_ssize_t orbital, level, k
-        self.orbitals.evaluate(self.electrons.spinors[i], -1, &self.column[0])
-        for orbital in range(self.count):
-            level = self.orbitals.levels[orbital]
-            for k in range(level):
-                self.column[orbital] = self.column[orbital] + self.weights[k + 1] * scaled(
-                    ladder_square(self.flux + 2 * k, level - k), self.ladder[i, k, orbital]
-                )
-        self.lowered[i] = self.lowered[i] + contract(&self.column[0], &self.inverse[i, 0], self.count)
+        orbitals.evaluate(self.electrons.spinors[i], -1, column)
+        cdef Complex total = contract(column, slopes, orbitals.count)
+        for k in range(self.levels + 1):
+            orbitals.evaluate(self.electrons.spinors[i], k, column)
+            self.by_polynomial[k] = scaled(self.factorials[k], contract(column, slopes, orbitals.count))
+            for orbital in range(orbitals.count):
+                level = orbitals.levels[orbital]
+                if k < level:
+                    total = total + self.weights[k + 1] * slopes[orbital] * scaled(
+                        ladder_square(self.flux + 2 * k, level - k), column[orbital]
+                    )
+        return total
 
-    cdef void lower_cotangents(self, Py_ssize_t i) noexcept nogil:
+    cdef void lower_cotangents(self, Py_ssize_t i, Complex* lowered) noexcept nogil:
         """T⁻_i z_ij = z_ij² and T⁻_j z_ij = −1/r_ij².
 
-        The derivatives of ln D by the z_ij come from running `expand` backwards. Dividing the factor
+        The derivatives by the z_ij come from running `expand` backwards. Dividing the factor
         1 + z_ij t out of the product instead would lose digits when two electrons are close.
         """
         cdef const Spinor* spinors = self.electrons.spinors
-        cdef Complex* by_polynomial = &self.by_polynomial[0]  # ∂ ln D/∂e_k
+        cdef Complex* by_polynomial = &self.by_polynomial[0]
         cdef Complex by_cotangent, z, inverse_r
         cdef Py_ssize_t j, k
-        for k in range(1, self.levels + 1):
-            by_polynomial[k] = scaled(
-                self.factorials[k], contract(&self.ladder[i, k, 0], &self.inverse[i, 0], self.count)
-            )
         for j in range(self.count - 1, -1, -1):
             if j == i:
                 continue
             z, inverse_r = self.cotangents[j], reciprocal(separation(spinors[i], spinors[j]))
             by_cotangent = contract(by_polynomial + 1, &self.polynomials[j, 0], self.levels)
-            self.lowered[i] = self.lowered[i] + by_cotangent * z * z
-            self.lowered[j] = self.lowered[j] - by_cotangent * inverse_r * inverse_r
+            lowered[i] = lowered[i] + by_cotangent * z * z
+            lowered[j] = lowered[j] - by_cotangent * inverse_r * inverse_r
             for k in range(1, self.levels):
                 by_polynomial[k] = by_polynomial[k] + z * by_polynomial[k + 1]

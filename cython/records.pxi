@@ -7,7 +7,8 @@ import numpy as np
 
 cdef enum:
     WEIGHT, KINETIC, GRADIENT, EXCITON_WEIGHT, EXCITON_KINETIC, CONTROLS
-    POTENTIALS = CONTROLS + CONTROL_COUNT
+    EXCITON_CONTROLS = CONTROLS + CONTROL_COUNT
+    POTENTIALS = EXCITON_CONTROLS + CONTROL_COUNT
 
 
 cdef class Recorder:
@@ -68,6 +69,8 @@ cdef class FastGapRecorder(EnergyRecorder):
         row[WEIGHT] = 1 / self.guide.value
         row[EXCITON_WEIGHT] = self.guide.exciton_weight() / self.guide.value
         row[EXCITON_KINETIC] = alpha * alpha * self.gradients.square
+        if self.guide.add_weight_gradient(&self.gradients.drift[0]):
+            self.gradients.fill_controls(row + EXCITON_CONTROLS)
 
 
 @cython.final

@@ -3,12 +3,14 @@
 use crate::jastrow::{Field, Jastrow, Pairs};
 use crate::lanes::{Complex, Isa, Real};
 use crate::sphere::{Electrons, Vector};
-use crate::states::Amplitude;
+use crate::states::{Amplitude, Ladder};
 
 /// What the gradients of ψ = Φ exp(−αU) give. At α = 0, U is left out.
 pub struct Gradients<S: Isa> {
     /// ∇ln|ψ| at each electron.
     pub drift: Vec<Vector<S>>,
+    /// ∇U
+    pub field: Vec<Vector<S>>,
     /// |∇U|²
     pub square: Real<S>,
     /// ∇²U + 2∇U·∇ln|ψ|, whose mean is zero.
@@ -21,7 +23,13 @@ impl<S: Isa> Gradients<S> {
     pub fn new(electrons: &Electrons<S>, state: &mut dyn Amplitude<S>, jastrow: &mut Jastrow<S>) -> Self {
         let (mut drift, alpha) = (state.gradient(electrons), jastrow.alpha);
         if alpha == 0.0 {
-            return Self { drift, square: Real::zero(), control: Real::zero(), kinetic: Real::zero() };
+            return Self {
+                drift,
+                field: vec![],
+                square: Real::zero(),
+                control: Real::zero(),
+                kinetic: Real::zero(),
+            };
         }
         let Field { gradient, laplacian } = jastrow.field(electrons);
         vectorized!({
@@ -32,7 +40,19 @@ impl<S: Isa> Gradients<S> {
                 cross += gradient.dot(*drift);
             }
             let control = laplacian + cross * 2.0;
-            Self { drift, square, control, kinetic: (control + square * alpha) * alpha }
+            Self { drift, field: gradient, square, control, kinetic: (control + square * alpha) * alpha }
+        })
+    }
+
+    /// Makes `drift` and `control` those of ψ times a factor with these ladders.
+    pub fn include(&mut self, electrons: &Electrons<S>, ladders: &[Ladder<S>]) {
+        let mut added = vec![Vector::zero(); ladders.len()];
+        Ladder::add_gradient(ladders, electrons, &mut added);
+        Ladder::add_gradient(ladders, electrons, &mut self.drift);
+        vectorized!({
+            for (field, added) in self.field.iter().zip(&added) {
+                self.control += field.dot(*added) * 2.0;
+            }
         })
     }
 }

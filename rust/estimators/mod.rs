@@ -9,7 +9,7 @@ use crate::jastrow::Jastrow;
 use crate::lanes::{Isa, Real};
 use crate::model::{Estimator, Model, Task};
 use crate::sphere::Electrons;
-use crate::states::{self, Amplitude, Wavefunction};
+use crate::states::{self, Amplitude, Guided, Wavefunction};
 use kinetic::Gradients;
 
 pub const WEIGHT: usize = 0;
@@ -18,7 +18,8 @@ pub const GRADIENT: usize = 2;
 pub const EXCITON_WEIGHT: usize = 3;
 pub const EXCITON_KINETIC: usize = 4;
 pub const CONTROLS: usize = 5;
-pub const POTENTIALS: usize = CONTROLS + controls::COUNT;
+pub const EXCITON_CONTROLS: usize = CONTROLS + controls::COUNT;
+pub const POTENTIALS: usize = EXCITON_CONTROLS + controls::COUNT;
 
 pub fn columns(model: &Model) -> usize {
     match model.task {
@@ -74,19 +75,23 @@ impl<'a, S: Isa> Recorder<'a, S> {
             Some(ground) => ground.as_mut(),
             None => sampled,
         };
-        let gradients = Gradients::new(electrons, ground, jastrow);
+        let mut gradients = Gradients::new(electrons, ground, jastrow);
         let fast = model.estimator == Estimator::Fast;
         let coulomb =
-            fast.then(|| controls::measure(electrons, &gradients, &mut record[CONTROLS..POTENTIALS]));
+            fast.then(|| controls::measure(electrons, &gradients, &mut record[CONTROLS..EXCITON_CONTROLS]));
         record_energy(model, electrons, &gradients, coulomb, record);
         if !fast {
             record[KINETIC] = kinetic::by_operators(electrons, ground, jastrow);
         }
 
-        if let Some((guide, weight)) = sampled.guided_weights(electrons) {
+        if let Some(Guided { guide, weight, ladders }) = sampled.guided(electrons) {
             record[WEIGHT] = guide.reciprocal();
             record[EXCITON_WEIGHT] = weight / guide;
             record[EXCITON_KINETIC] = gradients.square * model.alpha.powi(2);
+            if let Some(ladders) = ladders {
+                gradients.include(electrons, &ladders);
+                controls::measure(electrons, &gradients, &mut record[EXCITON_CONTROLS..POTENTIALS]);
+            }
         }
         if let Some(exciton) = &mut self.exciton {
             let value = sampled.value(electrons);

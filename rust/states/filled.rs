@@ -1,7 +1,8 @@
 //! A Slater determinant of monopole harmonics, with the paper's O(N²) update of its inverse.
 
 use super::multiplet::Multiplet;
-use super::{Amplitude, Ladder, Wavefunction};
+use super::rows::{Rows, Slater};
+use super::{Amplitude, Guided, Ladder, Wavefunction};
 use crate::lanes::{Complex, Isa, Mask, Real};
 use crate::numerics::matrix::{BLOCK, Matrix, dot, subtract};
 use crate::numerics::scaled::Scaled;
@@ -10,9 +11,9 @@ use crate::sphere::{Electrons, Move};
 use std::ops::Range;
 
 pub struct Filled<S: Isa> {
-    harmonics: Harmonics<S>,
-    /// T⁺, T⁻ and T⁻T⁺ on the orbitals.
-    operators: [Harmonics<S>; 3],
+    rows: Slater<S>,
+    /// T⁻T⁺ on the orbitals.
+    kinetic: Harmonics<S>,
     /// The paper's D̄: row i holds electron i's cofactors over the determinant.
     inverse: Matrix<S>,
     determinant: Scaled<S>,
@@ -25,16 +26,15 @@ pub struct Filled<S: Isa> {
     pending: [Matrix<S>; 2],
     /// The orbitals on which T⁺ gives anything.
     excited: Vec<usize>,
-    multiplet: Option<(Multiplet, Harmonics<S>)>,
+    multiplet: Option<Multiplet<Slater<S>>>,
 }
 
 impl<S: Isa> Filled<S> {
     pub fn new(orbitals: &Orbitals, guided: bool) -> Self {
         let n = orbitals.members.len();
         Self {
-            harmonics: Harmonics::new(orbitals, 0, false),
-            operators: [(1, false), (0, true), (1, true)]
-                .map(|(up, down)| Harmonics::new(orbitals, up, down)),
+            rows: Slater::new(orbitals, n),
+            kinetic: Harmonics::new(orbitals, 1, true),
             inverse: Matrix::zeros(n, n),
             determinant: Scaled::one(),
             row: vec![Complex::zero(); n],
@@ -42,11 +42,7 @@ impl<S: Isa> Filled<S> {
             pivot: vec![Complex::zero(); n],
             pending: [Matrix::zeros(BLOCK, n), Matrix::zeros(BLOCK, n)],
             excited: (0..n).filter(|&k| orbitals.members[k].level > 0).collect(),
-            multiplet: guided.then(|| {
-                let multiplet = Multiplet::new(orbitals);
-                let harmonics = Harmonics::new(&multiplet.empty, 0, false);
-                (multiplet, harmonics)
-            }),
+            multiplet: guided.then(|| Multiplet::new(orbitals)),
         }
     }
 
@@ -58,13 +54,13 @@ impl<S: Isa> Filled<S> {
             let [mut raised, mut lowered] = [Matrix::zeros(size, size), Matrix::zeros(size, size)];
             let (mut diagonal, mut block) = (Vec::with_capacity(size), Matrix::zeros(BLOCK, size));
             for (a, spinor) in electrons.spinors.iter().enumerate() {
-                self.operators[0].evaluate(*spinor, &mut self.row);
+                self.rows.raised.evaluate(*spinor, &mut self.row);
                 for &k in &self.excited {
                     for b in 0..size {
                         raised[a][b] = self.row[k].mul_add(self.inverse[b][k], raised[a][b]);
                     }
                 }
-                self.operators[1].evaluate(*spinor, &mut block[a % BLOCK]);
+                self.rows.lowered.evaluate(*spinor, &mut block[a % BLOCK]);
                 if a % BLOCK == BLOCK - 1 || a == size - 1 {
                     for (b, dots) in self.inverse.dots(&block).iter().enumerate() {
                         for row in a - a % BLOCK..=a {
@@ -72,7 +68,7 @@ impl<S: Isa> Filled<S> {
                         }
                     }
                 }
-                self.operators[2].evaluate(*spinor, &mut self.row);
+                self.kinetic.evaluate(*spinor, &mut self.row);
                 diagonal.push(dot(&self.row, &self.inverse[a]));
             }
             for m in 0..size {
@@ -117,9 +113,7 @@ impl<S: Isa> Filled<S> {
 
 impl<S: Isa> Amplitude<S> for Filled<S> {
     fn recompute(&mut self, electrons: &Electrons<S>) {
-        for (i, spinor) in electrons.spinors.iter().enumerate() {
-            self.harmonics.evaluate(*spinor, &mut self.inverse[i]);
-        }
+        self.rows.evaluate(&electrons.spinors, &mut self.inverse);
         self.determinant = self.inverse.invert_transpose();
     }
 
@@ -128,27 +122,20 @@ impl<S: Isa> Amplitude<S> for Filled<S> {
     }
 
     fn ladders(&mut self, electrons: &Electrons<S>) -> Vec<Ladder<S>> {
-        vectorized!({
-            let mut ladders = Vec::with_capacity(electrons.count());
-            for (i, spinor) in electrons.spinors.iter().enumerate() {
-                self.operators[0].evaluate(*spinor, &mut self.row);
-                let raised = dot(&self.row, &self.inverse[i]);
-                self.operators[1].evaluate(*spinor, &mut self.row);
-                ladders.push(Ladder { raised, lowered: dot(&self.row, &self.inverse[i]) });
-            }
-            ladders
-        })
+        let mut ladders = Ladder::zeros(electrons.count());
+        self.rows.add_ladders(&electrons.spinors, &self.inverse, &mut ladders);
+        ladders
     }
 }
 
 impl<S: Isa> Wavefunction<S> for Filled<S> {
     fn propose(&mut self, _: &Electrons<S>, proposal: &Move<S>) -> Real<S> {
-        self.harmonics.evaluate(proposal.spinor, &mut self.row);
+        self.rows.plain.evaluate(proposal.spinor, &mut self.row);
         vectorized!({
             self.ratio = dot(&self.row, &self.inverse[proposal.electron]);
             match &self.multiplet {
                 None => self.ratio.norm_sqr(),
-                Some((multiplet, _)) => {
+                Some(multiplet) => {
                     let guide = self.proposed_guide(proposal.electron, multiplet.start);
                     self.ratio.norm_sqr() * guide / multiplet.guide(&self.inverse)
                 }
@@ -184,12 +171,7 @@ impl<S: Isa> Wavefunction<S> for Filled<S> {
         })
     }
 
-    fn guided_weights(&mut self, electrons: &Electrons<S>) -> Option<(Real<S>, Real<S>)> {
-        let (multiplet, harmonics) = self.multiplet.as_mut()?;
-        let mut empty = Matrix::zeros(electrons.count(), multiplet.empty.members.len());
-        for (i, spinor) in electrons.spinors.iter().enumerate() {
-            harmonics.evaluate(*spinor, &mut empty[i]);
-        }
-        Some((vectorized!(multiplet.guide(&self.inverse)), multiplet.weight(&self.inverse, &empty)))
+    fn guided(&mut self, electrons: &Electrons<S>) -> Option<Guided<S>> {
+        Some(self.multiplet.as_mut()?.measure(&electrons.spinors, &mut self.rows, &self.inverse))
     }
 }

@@ -1,6 +1,6 @@
 //! Laughlin's state L^m, with L = Π_{i<j} r_ij.
 
-use super::{Amplitude, Ladder, Wavefunction, laughlin_exciton};
+use super::{Amplitude, Guided, Ladder, Wavefunction, laughlin_exciton};
 use crate::lanes::{Complex, Isa, Mask, Real};
 use crate::numerics::scaled::Scaled;
 use crate::sphere::{Electrons, Move, Vector};
@@ -20,7 +20,7 @@ impl<S: Isa> Laughlin<S> {
         Self { power, guided, guide: [Real::splat(1.0); 2] }
     }
 
-    /// The exciton's weight is bounded at m = 1.
+    /// At m = 1 the exciton's weight stays finite when two electrons meet.
     fn needs_guide(&self) -> bool {
         self.guided && self.power > 1
     }
@@ -90,8 +90,7 @@ impl<S: Isa> Amplitude<S> for Laughlin<S> {
     /// T⁺L = 0 and T⁻_i L/L = −Σ_j s_ij/r_ij.
     fn ladders(&mut self, electrons: &Electrons<S>) -> Vec<Ladder<S>> {
         vectorized!({
-            let zero = Complex::zero();
-            let mut ladders = vec![Ladder { raised: zero, lowered: zero }; electrons.count()];
+            let mut ladders = Ladder::zeros(electrons.count());
             for (i, a) in electrons.spinors.iter().enumerate() {
                 for (j, b) in electrons.spinors[..i].iter().enumerate() {
                     let (inverse, s) = (a.chord(*b).reciprocal() * self.power as f64, a.overlap(*b));
@@ -167,10 +166,14 @@ impl<S: Isa> Wavefunction<S> for Laughlin<S> {
         }
     }
 
-    fn guided_weights(&mut self, electrons: &Electrons<S>) -> Option<(Real<S>, Real<S>)> {
+    fn guided(&mut self, electrons: &Electrons<S>) -> Option<Guided<S>> {
         self.guided.then(|| {
             self.recompute(electrons);
-            (self.guide[0], laughlin_exciton::mean_weight(electrons, self.power))
+            Guided {
+                guide: self.guide[0],
+                weight: laughlin_exciton::mean_weight(electrons, self.power),
+                ladders: None,
+            }
         })
     }
 }

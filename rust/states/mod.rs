@@ -2,10 +2,12 @@
 
 mod filled;
 mod jain;
+mod jain_kamilla;
 mod laughlin;
 mod laughlin_exciton;
 mod multiplet;
 mod projected;
+mod rows;
 mod unprojected;
 
 pub use filled::Filled;
@@ -28,6 +30,23 @@ pub struct Ladder<S: Isa> {
     pub lowered: Complex<S>,
 }
 
+impl<S: Isa> Ladder<S> {
+    fn zeros(electrons: usize) -> Vec<Self> {
+        vec![Self { raised: Complex::zero(), lowered: Complex::zero() }; electrons]
+    }
+
+    /// Adds ∇ln|Φ|. A move by δ changes Φ by δ T⁻Φ − δ̄ T⁺Φ.
+    pub fn add_gradient(ladders: &[Self], electrons: &Electrons<S>, gradient: &mut [Vector<S>]) {
+        vectorized!({
+            for ((ladder, spinor), vector) in ladders.iter().zip(&electrons.spinors).zip(gradient) {
+                let slope = (ladder.lowered.conj() - ladder.raised) * (0.5 / electrons.radius);
+                let (real, imaginary) = spinor.frame();
+                *vector = vector.plus(slope.re, real).plus(slope.im, imaginary);
+            }
+        })
+    }
+}
+
 /// A state that can be evaluated. All but `recompute` need it to be up to date with `electrons`.
 pub trait Amplitude<S: Isa> {
     /// Rebuilds whatever the state keeps, from the configuration alone.
@@ -39,18 +58,19 @@ pub trait Amplitude<S: Isa> {
 
     /// ∇ln|Φ| at each electron.
     fn gradient(&mut self, electrons: &Electrons<S>) -> Vec<Vector<S>> {
-        let ladders = self.ladders(electrons);
-        vectorized!({
-            let mut gradient = Vec::with_capacity(ladders.len());
-            for (ladder, spinor) in ladders.iter().zip(&electrons.spinors) {
-                // A move by δ changes Φ by δ T⁻Φ − δ̄ T⁺Φ.
-                let slope = (ladder.lowered.conj() - ladder.raised) * (0.5 / electrons.radius);
-                let (real, imaginary) = spinor.frame();
-                gradient.push(Vector::zero().plus(slope.re, real).plus(slope.im, imaginary));
-            }
-            gradient
-        })
+        let mut gradient = vec![Vector::zero(); electrons.count()];
+        Ladder::add_gradient(&self.ladders(electrons), electrons, &mut gradient);
+        gradient
     }
+}
+
+/// What the fast estimator of the gap needs.
+pub struct Guided<S: Isa> {
+    pub guide: Real<S>,
+    /// |Φ_exciton/Φ|², averaged over the direction of the poles.
+    pub weight: Real<S>,
+    /// Those of √weight, where the state has them.
+    pub ladders: Option<Vec<Ladder<S>>>,
 }
 
 /// A state that can be sampled, in whole sweeps of the electrons in order.
@@ -62,8 +82,8 @@ pub trait Wavefunction<S: Isa>: Amplitude<S> {
     /// Ends the last proposal, and keeps it in the `accepted` lanes.
     fn accept(&mut self, proposal: &Move<S>, accepted: Mask<S>);
 
-    /// If guided: g, and |Φ_exciton/Φ|² averaged over the direction of the poles.
-    fn guided_weights(&mut self, _electrons: &Electrons<S>) -> Option<(Real<S>, Real<S>)> {
+    /// Nothing, unless the state is guided.
+    fn guided(&mut self, _electrons: &Electrons<S>) -> Option<Guided<S>> {
         None
     }
 }

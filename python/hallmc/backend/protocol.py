@@ -17,7 +17,8 @@ Task = Literal["energy", "gap", "structure", "diffusion"]
 # The columns of a record, for every task but "structure".
 WEIGHT, KINETIC, GRADIENT, EXCITON_WEIGHT, EXCITON_KINETIC = range(5)
 CONTROLS = slice(5, 13)
-POTENTIALS = slice(13, None)
+EXCITON_CONTROLS = slice(13, 21)
+POTENTIALS = slice(21, None)
 
 
 class Model(NamedTuple):

@@ -1,6 +1,7 @@
 """The stopping rule: sample where it helps most, until every result has the error that was asked."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -11,8 +12,8 @@ from hallmc.sampling.sampler import Sampler
 
 # Growth between two looks at the errors, since early errors are rough.
 MAX_GROWTH = 16
-# Up to this many records, a doubtful error is answered with more samples.
-PATIENCE = 512
+# A doubtful error is answered by doubling the samples, so many times, while that takes so many seconds.
+PATIENCE, PATIENCE_SECONDS = 3, 20.0
 # A point with less of a result's variance cannot make it unreliable.
 NEGLIGIBLE = 0.05
 
@@ -62,6 +63,7 @@ def combine(results: Sequence[Result], weights: Sequence[float], systematic: flo
 
 def converge(sampler: Sampler, assess: Callable[[], list[Result]], targets: Sequence[float]) -> list[Result]:
     """`assess` gives the results from the samples so far, and starts any new point that it needs."""
+    doubled: Counter[Point] = Counter()
     while True:
         results = assess()
         if sampler.sweeps:
@@ -73,6 +75,12 @@ def converge(sampler: Sampler, assess: Callable[[], list[Result]], targets: Sequ
         wanted = {
             point: records for point, records in wanted.items() if records > sampler.effort(point).total
         }
+        if not wanted:
+            for point in dict.fromkeys(point for result in results for point in result.doubts):
+                done = sampler.effort(point).total
+                if doubled[point] < PATIENCE and done * point.fastest_seconds_per_record < PATIENCE_SECONDS:
+                    doubled[point] += 1
+                    wanted[point] = 2 * done
         if not wanted:
             return results
         sampler.announce(wanted, f"error={min(targets):.3g}")
@@ -87,15 +95,11 @@ def converge(sampler: Sampler, assess: Callable[[], list[Result]], targets: Sequ
 def _needs(sampler: Sampler, result: Result, target: float) -> dict[Point, float]:
     """The cheapest numbers of records that meet the target (Neyman's allocation)."""
     done = {point: sampler.effort(point).total for point in result.parts}
-    needs: dict[Point, float] = {point: 2 * done[point] for point in result.doubts if done[point] < PATIENCE}
-    # Sampling cannot shrink a systematic error, so it stops at half the target.
+    # Sampling cannot shrink a systematic error, so it always keeps half of the variance allowed.
     target = min(max(target, 1e-30), 1e30)
-    allowed = max(target**2 - result.systematic**2, target**2 / 4)
-    if result.statistical**2 > allowed:
-        spread = {point: math.sqrt(part.variance * done[point]) for point, part in result.parts.items()}
-        price = sum(spread[point] * math.sqrt(point.seconds_per_record) for point in spread) / allowed
-        for point in spread:
-            needs[point] = max(
-                price * spread[point] / math.sqrt(point.seconds_per_record), needs.get(point, 0)
-            )
-    return needs
+    allowed = max(target**2 - result.systematic**2, target**2 / 2)
+    if result.statistical**2 <= allowed:
+        return {}
+    spread = {point: math.sqrt(part.variance * done[point]) for point, part in result.parts.items()}
+    price = sum(spread[point] * math.sqrt(point.fastest_seconds_per_record) for point in spread) / allowed
+    return {point: price * spread[point] / math.sqrt(point.fastest_seconds_per_record) for point in spread}

@@ -9,19 +9,31 @@ from hallmc.backend.protocol import Floats, Task
 from hallmc.observables.convergence import Result, combine
 from hallmc.system.filling import Filling
 
-# The share of what the last term changes that is counted as the error of leaving out the next.
+# The share of what the last term changes that is counted as the error of the form.
 TRUNCATION_DOUBT = 0.25
-# Sizes that scatter about the fit by this many standard errors show shell effects, which count too.
-SCATTER = 3.0
+CURVED, STRAIGHT = (0, 1, 1.5), (0, 1)
+
+
+def _oscillates(filling: Filling, task: Task) -> bool:
+    """Shell effects in a fraction's gap hide its curvature: it is fitted with a line, through more sizes."""
+    return task == "gap" and filling.charge < 1
 
 
 def sizes(filling: Filling, task: Task, refinement: int) -> list[int]:
-    """Four sizes, in which each Landau level has well over one electron. Each refinement enlarges them."""
-    smallest = (10 if task == "gap" else 16) if filling.family == "laughlin" else 2 * filling.order**2
-    smallest = max(smallest, {"jain": 8, "filled": 16}.get(filling.family, 0))
-    span = 3.0 if filling.family == "jain" else 4.5
-    largest = min(smallest * span * 1.5**refinement, filling.sizes[-1])
-    return [filling.nearest_size(size) for size in np.geomspace(largest / span, largest, 4)]
+    """They grow with the number of levels, each of which must be well filled, and with each refinement."""
+    levels = 1 if filling.family == "laughlin" else filling.order
+    if filling.family == "jain":
+        smallest = max(12, 1.6 * levels**2)
+        largest = 2.4 * smallest
+    elif task == "gap":
+        smallest = 12 if filling.charge < 1 else max(6 * levels, 2 * levels**2)
+        largest = max(40, 3.5 * smallest)
+    else:
+        smallest = max(18, 2 * levels**2)
+        largest = max(72, 3.5 * smallest)
+    scale = min(1.5**refinement, filling.sizes[-1] / largest)
+    count = 6 if _oscillates(filling, task) else 4
+    return sorted({filling.nearest_size(scale * size) for size in np.geomspace(smallest, largest, count)})
 
 
 def _fit(electrons: Floats, powers: Sequence[float]) -> tuple[Floats, Floats]:
@@ -34,13 +46,18 @@ def _fit(electrons: Floats, powers: Sequence[float]) -> tuple[Floats, Floats]:
     return solver[0], np.eye(len(electrons)) - design @ solver
 
 
-def extrapolate(electrons: Sequence[int], results: Sequence[Result]) -> Result:
+def extrapolate(filling: Filling, task: Task, electrons: Sequence[int], results: Sequence[Result]) -> Result:
     n, values = np.array(electrons, float), np.array([result.value for result in results])
-    weights, residuals = _fit(n, (0, 1, 1.5))
-    straight, _ = _fit(n[1:], (0, 1))
-    truncation = TRUNCATION_DOUBT * (weights @ values - straight @ values[1:])
+    variances = np.array([result.error for result in results]) ** 2
+    powers = STRAIGHT if _oscillates(filling, task) else CURVED
+    weights, residuals = _fit(n, powers)
 
-    misfit = np.sum((residuals @ values) ** 2)
-    expected = np.sum(residuals**2 @ np.array([result.error for result in results]) ** 2)
-    shells = (misfit - expected) * (weights @ weights) if misfit > SCATTER**2 * expected else 0.0
-    return combine(results, list(weights), math.sqrt(truncation**2 + shells))
+    curvature = _fit(n, CURVED)[0] - np.append(0, _fit(n[1:], STRAIGHT)[0])
+    truncation = TRUNCATION_DOUBT**2 * max(0, (curvature @ values) ** 2 - curvature**2 @ variances)
+
+    # Scatter about the fit that is well beyond the noise counts as more noise.
+    freedom = len(n) - len(powers)
+    misfit, expected = np.sum((residuals @ values) ** 2), np.sum(residuals**2 @ variances)
+    significant = misfit > expected * (1 + 3 * math.sqrt(2 / freedom))
+    shells = (misfit - expected) / freedom * (weights @ weights) if significant else 0.0
+    return combine(results, list(weights), math.sqrt(truncation + shells))

@@ -99,7 +99,8 @@ class Scan:
 
     def _minimised(self, row: Row, place: float) -> Result:
         points, smooth = self._stencil(self._cells[row]), self._curve(row, "ground", grid.SMOOTH)
-        curve = self._curve(row, self._kind)
+        # A gap is too noisy to tell the cubic from the full polynomial, and the cubic averages more nodes.
+        curve = self._curve(row, self._kind, grid.SMOOTH if self._kind == "gap" else grid.THROUGH)
         weights, factors = curve.weights(place), curve.factors(place)
         energies = [(self._pair(point, row, "ground").influence * factors).sum(axis=2) for point in points]
         # How far each node's noise moves the minimum.
@@ -108,7 +109,7 @@ class Scan:
 
         value, parts = curve(place), {}
         if self._kind == "gap":
-            slope = self._curve(row, "gap", grid.SMOOTH)(place, order=1)
+            slope = curve(place, order=1)
             for point, weight, shift, energy in zip(points, weights, shifts, energies, strict=True):
                 gap = (self._pair(point, row, "gap").influence * factors).sum(axis=2)
                 parts[point] = _part(weight * gap + slope * shift * energy)
@@ -151,9 +152,10 @@ def _part(influence: Floats) -> Part:
 def _means(sampler: Sampler, point: Point) -> Means:
     """V at each softening and G; for a gap, their differences follow."""
     sums = sampler.samples(point)
-    controls = sums["controls"] if point.estimator == "fast" else None
 
     def of(state: str) -> Means:
+        # An exciton with no controls of its own shares the ground state's, whose noise then cancels.
+        controls = sums.get(state + "controls", sums["controls"]) if point.estimator == "fast" else None
         # The controls hold the fast local kinetic energy less α²G, so G alone loses nothing.
         local = point.estimator == "paper" and point.alpha > math.sqrt(SMALLEST_RS)
         gradient = sums[state + "kinetic"] / point.alpha**2 if local else sums[state + "gradient"]

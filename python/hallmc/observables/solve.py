@@ -35,14 +35,16 @@ class Problem:
         """In e²/εa: one that takes seconds."""
         filling, paper = self.filling, self.options.estimator == "paper"
         if self.task == "gap":
-            size = 100 if self.electrons is None else max(self.electrons, 18)
-            return (
-                (0.01 if filling.charge == 1 else 0.015 * filling.charge)
-                * (size / 18) ** 0.8
-                * (1 + 4 * paper)
+            size = 50 if self.electrons is None else max(self.electrons, 18)
+            scale = (
+                0.005
+                if filling.charge == 1
+                else 0.02 * filling.charge**1.5 + 0.002 * (filling.family == "jain")
             )
-        rough = self.electrons is None or self.method == "diffusion" or paper or filling.family != "laughlin"
-        return 3e-4 if rough else 5e-5
+            return scale * (size / 18) ** 0.7 * (10 if paper else 1)
+        if self.method == "diffusion" or paper or filling.family != "laughlin":
+            return 4e-4 if self.electrons is None else 3e-4
+        return 1.5e-4 if self.electrons is None else 5e-5
 
     @property
     def heavy_tails(self) -> bool:
@@ -74,9 +76,14 @@ class Problem:
             return at(self.electrons).assess
         sizes = limit.sizes(self.filling, self.task, refinement)
         parts = [at(size) for size in sizes]
-        return lambda: [
-            limit.extrapolate(sizes, row) for row in zip(*(p.assess() for p in parts), strict=True)
-        ]
+
+        def assess() -> list[Result]:
+            by_size = [part.assess() for part in parts]
+            return [
+                limit.extrapolate(self.filling, self.task, sizes, row) for row in zip(*by_size, strict=True)
+            ]
+
+        return assess
 
 
 def pose(task: Task, filling: Filling, electrons: Any, method: Any, options: Options) -> Problem:

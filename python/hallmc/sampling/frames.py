@@ -7,7 +7,7 @@ from hallmc.sampling.samples import Samples
 from hallmc.sampling.work import Job
 
 _PER_SOFTENING = ("potential", "exciton_potential")
-_LISTS = {"controls": "_controls", "structure": "_structure"}
+_LISTS = {name: f"_{name}" for name in ("controls", "exciton_controls", "structure")}
 _NUMBERS = (
     *("count", "weight", "potential", "kinetic", "gradient"),
     *("exciton_weight", "exciton_potential", "exciton_kinetic", "exciton_gradient", "uncorrected"),

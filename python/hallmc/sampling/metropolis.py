@@ -65,4 +65,6 @@ def measure(team: Team, state: State, records: int) -> tuple[State, Samples]:
             "exciton_kinetic": values[..., protocol.EXCITON_KINETIC],
             "exciton_gradient": samples["gradient"],
         }
+        if point.family != "laughlin":
+            samples["exciton_controls"] = values[..., protocol.EXCITON_CONTROLS]
     return state, samples

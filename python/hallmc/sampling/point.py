@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from hallmc.backend.protocol import Estimator, Model, Task
-from hallmc.system.filling import Filling
+from hallmc.system.filling import Family, Filling
 
 # Diffusion steps between two resamplings of a population.
 GENERATION = 16
@@ -31,8 +31,14 @@ class Point:
     time_step: float = 0.0  # the variance of a diffusion step, in a²
 
     @property
+    def family(self) -> Family:
+        """The exciton at ν = 1 is far less noisy as a determinant, whose weights are bounded."""
+        as_determinant = self.filling.fraction == 1 and self.task == "gap" and self.estimator == "fast"
+        return "filled" if as_determinant else self.filling.family
+
+    @property
     def model(self) -> Model:
-        state = (self.filling.family, self.filling.order, self.alpha, self.jastrow_f)
+        state = (self.family, self.filling.order, self.alpha, self.jastrow_f)
         return Model(*state, self.softenings, self.estimator, self.task, self.bins, self.moments)
 
     @property
@@ -70,7 +76,7 @@ class Point:
         """Sweeps per record: the cheaper a sweep is beside a measurement, the more."""
         if self.task == "diffusion":
             return GENERATION
-        if self.filling.family != "laughlin":
+        if self.family != "laughlin":
             return 1
         if self.task == "gap":
             return 2
@@ -82,23 +88,27 @@ class Point:
         """Summed over a team."""
         return self.chains * self.walkers * self.interval
 
-    @cached_property
+    @property
     def seconds_per_record(self) -> float:
+        return self.fastest_seconds_per_record * (16 if self.backend == "cython" else 1)
+
+    @cached_property
+    def fastest_seconds_per_record(self) -> float:
         """Roughly what a team's record costs. Schedules use this, never a clock, and so are reproducible."""
-        n, family = self.electrons, self.filling.family
+        n, family = self.electrons, self.family
         reweights = self.task == "gap" and self.estimator == "paper"
-        sweep = 30 * n + (4.0 if self.alpha else 0.5) * n**2
-        measurement = (5 + len(self.softenings) + self.moments / 4) * n**2 + 300
+        sweep = 30 * n + (2.7 if self.alpha else 0.4) * n**2
+        measurement = ((4 if self.alpha else 2) + len(self.softenings) / 2 + self.moments / 4) * n**2 + 300
         if family == "jain":
-            sweep += (0.3 * n + 3) * n**3 * (2 if self.task == "gap" else 1)
+            sweep += (0.3 * n + 3) * n**3 * (2.5 if self.task == "gap" else 1)
         elif family == "filled":
             sweep += (n + 15) * n**2 * (1.7 if self.task == "gap" else 0.6)
         if self.task == "gap":
-            measurement += 3 * n**3 if reweights else 12 * n**2
+            measurement += 2 * n**3 if reweights else 12 * n**2 if family == "laughlin" else (n + 40) * n**2
         if self.task == "diffusion":
             sweep, measurement = 200 + 60 * n + 6 * n**2 + (0 if family == "laughlin" else n**3), 0
         nanoseconds = self.chains * self.walkers * (self.interval * sweep + measurement)
-        return nanoseconds * 1e-9 * (16 if self.backend == "cython" else 1)
+        return nanoseconds * 1e-9
 
 
 def _digest(value: Any) -> bytes:

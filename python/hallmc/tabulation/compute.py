@@ -95,8 +95,8 @@ def _gap_targets(
     sampler: Sampler, problem: Problem, conditions: Sequence[Condition], relative: float | None
 ) -> list[float]:
     if relative is None:
-        easy = problem.electrons and problem.electrons <= 24 and problem.options.estimator == "fast"
-        relative = 0.016 if easy else 0.1
+        small = problem.electrons is not None and problem.electrons <= 24
+        relative = 0.1 if problem.options.estimator == "paper" else 0.016 if small else 0.05
     unmixed = [c.row for c in conditions if c.row.rs == 0]
     # A rough first look gives the scale. The second is good enough to hold the target to a few per cent.
     scales = [1e3] * len(unmixed)
