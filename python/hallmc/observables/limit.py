@@ -1,4 +1,4 @@
-"""The thermodynamic limit: a fit of a + b/N + c/N^(3/2) to several sizes."""
+"""The thermodynamic limit: a line in 1/N through several sizes, with a term in N^(−3/2) where it shows."""
 
 import math
 from collections.abc import Sequence
@@ -9,14 +9,14 @@ from hallmc.backend.protocol import Floats, Task
 from hallmc.observables.convergence import Result, combine
 from hallmc.system.filling import Filling
 
-# The share of what the last term changes that is counted as the error of the form.
+# The share of what that term changes that is counted as the error of the form.
 TRUNCATION_DOUBT = 0.25
 CURVED, STRAIGHT = (0, 1, 1.5), (0, 1)
 
 
-def _oscillates(filling: Filling, task: Task) -> bool:
-    """Shell effects in a fraction's gap hide its curvature: it is fitted with a line, through more sizes."""
-    return task == "gap" and filling.charge < 1
+def _powers(filling: Filling, task: Task) -> tuple[float, ...]:
+    """Only the gaps of integer fillings curve visibly. In those of fractions, shell effects are larger."""
+    return CURVED if task == "gap" and filling.charge == 1 else STRAIGHT
 
 
 def sizes(filling: Filling, task: Task, refinement: int) -> list[int]:
@@ -29,10 +29,10 @@ def sizes(filling: Filling, task: Task, refinement: int) -> list[int]:
         smallest = 12 if filling.charge < 1 else max(6 * levels, 2 * levels**2)
         largest = max(40, 3.5 * smallest)
     else:
-        smallest = max(18, 2 * levels**2)
-        largest = max(72, 3.5 * smallest)
+        smallest = max(24, 2 * levels**2)
+        largest = max(120 if filling.family == "laughlin" else 80, 3 * smallest)
     scale = min(1.5**refinement, filling.sizes[-1] / largest)
-    count = 6 if _oscillates(filling, task) else 4
+    count = 6 if filling.charge < 1 and (task == "gap" or filling.family == "jain") else 4
     return sorted({filling.nearest_size(scale * size) for size in np.geomspace(smallest, largest, count)})
 
 
@@ -49,11 +49,12 @@ def _fit(electrons: Floats, powers: Sequence[float]) -> tuple[Floats, Floats]:
 def extrapolate(filling: Filling, task: Task, electrons: Sequence[int], results: Sequence[Result]) -> Result:
     n, values = np.array(electrons, float), np.array([result.value for result in results])
     variances = np.array([result.error for result in results]) ** 2
-    powers = STRAIGHT if _oscillates(filling, task) else CURVED
+    powers = _powers(filling, task)
     weights, residuals = _fit(n, powers)
 
+    # Only what stands two standard errors above the noise is taken for curvature.
     curvature = _fit(n, CURVED)[0] - np.append(0, _fit(n[1:], STRAIGHT)[0])
-    truncation = TRUNCATION_DOUBT**2 * max(0, (curvature @ values) ** 2 - curvature**2 @ variances)
+    truncation = TRUNCATION_DOUBT**2 * max(0, (curvature @ values) ** 2 - 4 * curvature**2 @ variances)
 
     # Scatter about the fit that is well beyond the noise counts as more noise.
     freedom = len(n) - len(powers)

@@ -42,9 +42,9 @@ class Problem:
                 else 0.02 * filling.charge**1.5 + 0.002 * (filling.family == "jain")
             )
             return scale * (size / 18) ** 0.7 * (10 if paper else 1)
-        if self.method == "diffusion" or paper or filling.family != "laughlin":
-            return 4e-4 if self.electrons is None else 3e-4
-        return 1.5e-4 if self.electrons is None else 5e-5
+        if self.method == "diffusion" or paper or filling.family == "jain":
+            return 3e-4
+        return 1e-4 if filling.family == "filled" else 5e-5
 
     @property
     def heavy_tails(self) -> bool:
