@@ -12,6 +12,7 @@ from unittest.mock import patch
 
 import numpy as np
 import polars as pl
+
 from hallmc.data import read
 from hallmc.dot import Dot, interaction, solve_dot
 from hallmc.functional import Functional

@@ -47,7 +47,7 @@ def timed(call: Callable[[], Any], clock: Callable[[], float] = time.process_tim
 def energy(
     filling: str, electrons: int, alpha: float, sweeps: int, seed: int, **more: Any
 ) -> Callable[[], Any]:
-    options = {"threads": 1, "progress": False, "seed": seed} | more
+    options: dict[str, Any] = {"threads": 1, "progress": False, "seed": seed} | more
     return partial(hm.energy, filling, 5 * alpha, electrons=electrons, alpha=alpha, sweeps=sweeps, **options)
 
 

@@ -92,7 +92,8 @@ cdef clebsch_gordan(Py_ssize_t twice_l):
         np.array([log_binomial(n, k) for k in range(n + 1)]) for n in (twice_l, twice_l + 2, 2 * twice_l + 2)
     ]
     hole, particle = np.indices((twice_l + 1, twice_l + 3))
-    return (-1.0) ** hole * np.exp((holes[hole] + particles[particle] - members[twice_l - hole + particle]) / 2)
+    log_squares = holes[hole] + particles[particle] - members[twice_l - hole + particle]
+    return (-1.0) ** hole * np.exp(log_squares / 2)
 
 
 @cython.final
@@ -158,7 +159,7 @@ cdef class DeterminantGuide(Guide):
 
     cdef bint add_weight_gradient(self, Complex* gradient) noexcept nogil:
         """dR(m, m′) = Σ_i A⁻¹[m, i] (dA[m′, i] − Σ_n R(n, m′) dA[n, i]), with n the filled orbitals."""
-        cdef Py_ssize_t i, orbital, hole, particle
+        cdef Py_ssize_t i, orbital, hole, particle, member
         cdef Complex total
         for i in range(self.state.count):
             if self.state.electrons.stop.requested:
@@ -166,8 +167,9 @@ cdef class DeterminantGuide(Guide):
             for particle in range(self.particles):
                 total = 0
                 for hole in range(self.holes):
+                    member = self.holes - 1 - hole + particle
                     total = total + self.state.inverse[i, self.state.top + hole] * scaled(
-                        self.coefficients[hole, particle], conj(self.multiplet[self.holes - 1 - hole + particle])
+                        self.coefficients[hole, particle], conj(self.multiplet[member])
                     )
                 self.by_empty[i, particle] = scaled(1 / self.weight, total)
             for orbital in range(self.state.count):

@@ -139,7 +139,9 @@ cdef class Jain(Determinant):
             lowered[i] = lowered[i] + self.lower_harmonics(i, orbitals, &slopes[i, 0])
             self.lower_cotangents(i, lowered)
 
-    cdef Complex lower_harmonics(self, Py_ssize_t i, Harmonics orbitals, const Complex* slopes) noexcept nogil:
+    cdef Complex lower_harmonics(
+        self, Py_ssize_t i, Harmonics orbitals, const Complex* slopes
+    ) noexcept nogil:
         """T⁻(T⁺)^(k+1) Y is (T⁺)^k Y times the eigenvalue of T⁻T⁺ at the monopole strength S + k.
 
         On the way it leaves the quantity's derivatives by the e_k in `by_polynomial`.

@@ -6,12 +6,13 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 import pytest
+from numpy.testing import assert_allclose
+from scipy.integrate import quad
+
 from hallmc.dot import kohn_sham, solve, solve_dot
 from hallmc.dot.grid import Grid
 from hallmc.dot.interaction import Interaction
 from hallmc.functional import Functional
-from numpy.testing import assert_allclose
-from scipy.integrate import quad
 
 DOTS = pl.read_csv(Path(__file__).parent / "data" / "dots.csv", comment_prefix="#")
 
@@ -154,13 +155,13 @@ def test_a_grid_that_is_too_small_is_reported(monkeypatch):
 @pytest.mark.parametrize(
     ("change", "error", "message"),
     [
-        ({"electrons": 0}, ValueError, "electrons must be at least 1, not 0"),
-        ({"electrons": 2.5}, TypeError, "electrons.*2.5"),
+        ({"electrons": 0}, ValueError, "electrons must be a whole number from 1 to 200, not 0"),
+        ({"electrons": 2.5}, ValueError, "electrons.*2.5"),
         ({"omega0": 0}, ValueError, "omega0 must be positive"),
         ({"omega0": -1}, ValueError, "omega0.*-1"),
         ({"omega_c": np.nan}, ValueError, "omega_c.*nan"),
         ({"interaction": -1}, ValueError, "interaction.*-1"),
-        ({"angular_momentum": 0.5}, TypeError, "angular_momentum.*0.5"),
+        ({"angular_momentum": 0.5}, ValueError, "angular_momentum.*0.5"),
         ({"functional": "hallmc"}, TypeError, "functional.*'hallmc'"),
         ({"functional": Functional(model="paper")}, ValueError, "functional.*'paper'"),
         ({"potential": 3}, TypeError, "potential.*3"),

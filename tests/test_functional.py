@@ -6,14 +6,15 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 import pytest
+from numpy.testing import assert_allclose
+from scipy.integrate import quad
+
 from hallmc.data import read
 from hallmc.functional import Functional
 from hallmc.functional.interface import from_tables
 from hallmc.functional.landscape import ROUNDING
 from hallmc.functional.limits import crystal
 from hallmc.functional.states import States
-from numpy.testing import assert_allclose
-from scipy.integrate import quad
 
 both = pytest.mark.parametrize("cusps", [False, True])
 RS = np.append(0, np.geomspace(1e-3, 1e9, 400))

@@ -4,9 +4,10 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
 from hallmc.data import read
 from hallmc.functional import Functional
-from numpy.testing import assert_allclose, assert_array_equal
 
 UNBOUNDED = [{}, {"cusps": True}, {"thickness": 1}, {"model": "rasolt-perrot"}]
 PAPER = [{"model": "paper"}, {"model": "paper", "cusps": True}]

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from numbers import Integral
 
 import numpy as np
 import polars as pl
@@ -18,13 +17,16 @@ from hallmc.dot.kohn_sham import KohnSham, State
 from hallmc.dot.moves import nearby
 from hallmc.dot.search import lowest_state
 from hallmc.functional import Functional
-from hallmc.functional.arguments import number, real_array
+from hallmc.functional.arguments import real_array
 from hallmc.functional.model import Array
+from hallmc.system.arguments import integer, number
 
 _TOLERANCE = 1e-5  # on `State.residual`
 _ITERATIONS = 2000
 _LEAK = 1e-6  # the density at the end of the grid, as a share of its peak
 _PROFILE_POINTS = 1001
+_MAX_ELECTRONS = 200
+_MAX_MOMENTUM = 500  # per electron
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,12 +86,11 @@ def solve_dot(
 
     A run that does not converge issues a `RuntimeWarning`, and its result says so.
     """
-    electrons = _integer("electrons", electrons)
-    if electrons < 1:
-        raise ValueError(f"electrons must be at least 1, not {electrons}")
-    omega0, omega_c = number("omega0", omega0, minimum=0), number("omega_c", omega_c)
-    interaction = number("interaction", interaction, minimum=0)
-    total = None if angular_momentum is None else _integer("angular_momentum", angular_momentum)
+    electrons = integer("electrons", electrons, 1, _MAX_ELECTRONS)
+    omega0, omega_c = number("omega0", omega0, high=1e6), number("omega_c", omega_c, -1e6, 1e6)
+    interaction = number("interaction", interaction, high=1e3)
+    reach = _MAX_MOMENTUM * electrons
+    total = None if angular_momentum is None else integer("angular_momentum", angular_momentum, -reach, reach)
     functional = _functional(functional)
     well = _well(omega0, potential)
 
@@ -131,12 +132,6 @@ def solve_dot(
             interaction=interaction,
         ),
     )
-
-
-def _integer(name: str, value: object) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral):
-        raise TypeError(f"{name} must be an integer, not {value!r}")
-    return int(value)
 
 
 def _functional(functional: object) -> Functional:

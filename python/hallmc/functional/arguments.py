@@ -1,22 +1,11 @@
-"""Checks on the arguments of `Functional` and `solve_dot`."""
+"""Checks on the arrays given to `Functional` and `solve_dot`."""
 
-import math
 from numbers import Real
 
 import numpy as np
 
-from hallmc.functional.fits import parse_filling
 from hallmc.functional.model import Array
-
-
-def number(name: str, value: object, *, minimum: float = -math.inf) -> float:
-    """One finite real number, no less than `minimum`."""
-    allowed = "a finite number" + (f" of at least {minimum:g}" if math.isfinite(minimum) else "")
-    if isinstance(value, bool) or not isinstance(value, Real):
-        raise TypeError(f"{name} must be {allowed}, not {value!r}")
-    if not (math.isfinite(value) and float(value) >= minimum):
-        raise ValueError(f"{name} must be {allowed}, not {value!r}")
-    return float(value)
+from hallmc.system.filling import parse_fraction
 
 
 def real_array(name: str, value: object) -> Array:
@@ -45,8 +34,8 @@ def _filling(value: object) -> float:
     if not isinstance(value, str):
         raise TypeError(message.format(value))
     try:
-        return float(value) if "/" not in value else float(parse_filling(value))
-    except (ValueError, ZeroDivisionError):
+        return float(value if (exact := parse_fraction(value)) is None else exact)
+    except ValueError:
         raise ValueError(message.format(value)) from None
 
 

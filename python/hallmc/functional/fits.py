@@ -8,21 +8,16 @@ import polars as pl
 from hallmc.functional.model import Array
 
 
-def parse_filling(text: str) -> Fraction:
-    """A filling written as "1/3", "2" or "0.4"."""
-    return Fraction(text.replace(" ", ""))
-
-
 def parameters(table: pl.DataFrame, fillings: list[Fraction], softening: float) -> Array:
     """a0, a1, a2, b1 and b2 at one softening, of shape (5, fillings). A term not listed is zero."""
-    rows = {parse_filling(row["filling"]): row for row in table.filter(softening=softening).to_dicts()}
+    rows = {Fraction(row["filling"]): row for row in table.filter(softening=softening).to_dicts()}
     terms = ("a0", "a1", "a2", "b1", "b2")
     return np.array([[rows[filling].get(term, 0) for filling in fillings] for term in terms], dtype=float)
 
 
 def fillings_of(table: pl.DataFrame) -> list[Fraction]:
     """The table's fillings, in ascending order."""
-    return sorted({parse_filling(text) for text in table["filling"]})
+    return sorted({Fraction(text) for text in table["filling"]})
 
 
 def rational(fit: Array, rs: Array) -> tuple[Array, Array]:

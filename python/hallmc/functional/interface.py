@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hallmc.data import read
-from hallmc.functional.arguments import broadcast, filling_array, number, real_array
+from hallmc.functional.arguments import broadcast, filling_array, real_array
 from hallmc.functional.landscape import Landscape
 from hallmc.functional.model import HUGE, Array, Energy, Model
 from hallmc.functional.paper import PaperSpline
@@ -17,6 +17,7 @@ from hallmc.functional.plane import potentials
 from hallmc.functional.rasolt_perrot import rasolt_perrot
 from hallmc.functional.states import States
 from hallmc.functional.surface import Surface
+from hallmc.system.arguments import number
 
 ModelName = Literal["hallmc", "paper", "rasolt-perrot"]
 
@@ -41,7 +42,7 @@ class Functional:
     def __post_init__(self) -> None:
         if self.model not in get_args(ModelName):
             raise ValueError(f"model must be 'hallmc', 'paper' or 'rasolt-perrot', not {self.model!r}")
-        object.__setattr__(self, "thickness", number("thickness", self.thickness, minimum=0))
+        object.__setattr__(self, "thickness", number("thickness", self.thickness))
         if not isinstance(self.cusps, bool | np.bool_):
             raise TypeError(f"cusps must be True or False, not {self.cusps!r}")
         if self.thickness and self.model != "hallmc":

@@ -53,7 +53,8 @@ def parse_conditions(
         if (largest := max(sample.rs for sample in samples)) > arguments.MAX_RS:
             raise ValueError(
                 f"{given[0]} must be high enough that rs is at most {arguments.MAX_RS:g}, but "
-                f"{density if field is None else field!r} gives {largest:.3g} (density is in cm⁻², field in tesla)"
+                f"{density if field is None else field!r} gives {largest:.3g} "
+                "(density is in cm⁻², and field in tesla)"
             )
         places: list[tuple[float, RealSample | None]] = [(sample.rs, sample) for sample in samples]
     else:

@@ -35,7 +35,7 @@ class Options:
     def check_alpha(self, rs: float) -> None:
         if self.alpha and rs < 1e-100:
             raise ValueError(
-                f"alpha must be 0 at rs={rs:g}, not {self.alpha:g}: mixing costs infinite kinetic energy there"
+                f"alpha must be 0 at rs={rs:g}, not {self.alpha:g}: mixing costs infinite energy there"
             )
 
 

@@ -41,7 +41,7 @@ class Problem:
                 if filling.charge == 1
                 else 0.02 * filling.charge**1.5 + 0.002 * (filling.family == "jain")
             )
-            return scale * (size / 18) ** 0.7 * (10 if paper else 1)
+            return float(scale * (size / 18) ** 0.7 * (10 if paper else 1))
         if self.method == "diffusion" or paper or filling.family == "jain":
             return 3e-4
         return 1e-4 if filling.family == "filled" else 5e-5
@@ -103,8 +103,8 @@ def pose(task: Task, filling: Filling, electrons: Any, method: Any, options: Opt
     infinite = isinstance(value := arguments.plain(electrons), float) and value == math.inf
     if infinite and options.convention == "paper":
         raise ValueError(
-            "electrons=inf needs convention 'physical', not 'paper': the paper measures λ in diameters of the "
-            "sphere and keeps the Coulomb background, so its energies have no thermodynamic limit"
+            "electrons=inf needs convention 'physical', not 'paper': the paper measures λ in diameters of "
+            "the sphere and keeps the Coulomb background, so its energies have no thermodynamic limit"
         )
     size = None if infinite else filling.size(electrons, 18 if task == "gap" else 66)
     return Problem(task, filling, size, method, options)

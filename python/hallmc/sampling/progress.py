@@ -1,6 +1,7 @@
 """A progress bar on standard error."""
 
 import sys
+from typing import Self
 
 
 def wanted_by_default() -> bool:
@@ -23,6 +24,12 @@ class Progress:
             )
             self._task = self._bar.add_task("sampling", total=None)
             self._bar.start()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
 
     def plan(self, label: str, work: float) -> None:
         self._planned += work

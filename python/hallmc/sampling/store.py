@@ -1,4 +1,4 @@
-"""A folder with one Parquet file for each unit of work. Files never change, and appear whole or not at all."""
+"""A folder with a Parquet file for each unit of work. Files appear whole or not at all, and never change."""
 
 import base64
 import contextlib

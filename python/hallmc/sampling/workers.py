@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor, wait
 from typing import Any
 
 from hallmc import backend
@@ -23,6 +23,14 @@ def _lost_workers(error: BaseException) -> bool:
         "KilledWorker",
         "FutureCancelledError",
     )
+
+
+def _wait(future: Any) -> Outcome:
+    # In short spells: Polars makes an endless wait deaf to Ctrl-C.
+    while isinstance(future, Future) and not future.done():
+        wait([future], timeout=0.1)
+    outcome: Outcome = future.result()
+    return outcome
 
 
 class Workers:
@@ -49,10 +57,10 @@ class Workers:
 
     def result(self, future: Any, job: Job) -> Outcome:
         try:
-            outcome: Outcome = future.result()
+            outcome = _wait(future)
         except Exception as error:
             self._abandon_executor(error)
-            outcome = self.submit(job, 1).result()
+            outcome = _wait(self.submit(job, 1))
         return outcome
 
     def _abandon_executor(self, error: Exception) -> None:

@@ -17,7 +17,7 @@ def octahedron(subdivisions: int) -> NDArray[np.float64]:
         ab, ac, bc = ((p + q) / np.linalg.norm(p + q, axis=1)[:, None] for p, q in combinations((a, b, c), 2))
         children = [(a, ab, ac), (ab, b, bc), (ac, bc, c), (ab, bc, ac)]
         faces = np.concatenate([np.stack(corners, axis=1) for corners in children])
-    return faces
+    return np.asarray(faces)
 
 
 def directions(electrons: int) -> NDArray[np.float64]:

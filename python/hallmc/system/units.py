@@ -12,6 +12,7 @@ UNITS: tuple[Unit, ...] = ("e2/eps_a", "e2/eps_l", "hartree", "meV", "K")
 # CODATA 2022. Importing scipy.constants would take longer than a short run.
 HARTREE_MEV = 27211.386245981
 BOHR_NM = 0.0529177210544
+HBAR_MEV_PS = 0.6582119569
 KELVIN_PER_MEV = 11.604518121550
 CYCLOTRON_MEV_PER_TESLA = 0.115767635964
 FLUX_QUANTA_PER_CM2_TESLA = 2.417989242084918e10

@@ -39,7 +39,7 @@ def fit_rational(
 
 
 def _fit_change(rs: Floats, change: Floats, errors: Floats, order: tuple[int, int]) -> dict[str, float]:
-    """The numerator is linear least squares. The denominator's coefficients are positive, so it has no zero."""
+    """The numerator is linear least squares. The denominator has positive coefficients, and so no zero."""
     from scipy.optimize import least_squares  # slow to import
 
     powers = rs[:, None] ** np.array([1, 2])
@@ -50,13 +50,16 @@ def _fit_change(rs: Floats, change: Floats, errors: Floats, order: tuple[int, in
         numerator = np.linalg.lstsq(design, change / errors)[0]
         return numerator, design @ numerator - change / errors
 
+    def misfit(logarithms: Floats) -> Floats:
+        return solve(logarithms)[1]
+
     logarithms = np.zeros(0)
     if order[1]:
         # Nothing may happen on a scale much finer than the points' spacing.
         degrees = np.arange(1, order[1] + 1)
         bounds = (degrees * np.log(1e-3 / rs.max()), degrees * np.log(3 / rs.min()))
         starts = [degrees * np.log(scale / rs.max()) for scale in (0.1, 1.0, 2.9)]
-        trials = [least_squares(lambda x: solve(x)[1], start, bounds=bounds) for start in starts]
+        trials = [least_squares(misfit, start, bounds=bounds) for start in starts]
         logarithms = min(trials, key=lambda trial: trial.cost).x
     fit = dict.fromkeys(COEFFICIENTS, 0.0)
     fit |= zip(("a1", "a2"), map(float, solve(logarithms)[0]), strict=False)

@@ -8,6 +8,8 @@ import polars as pl
 
 from hallmc import data
 from hallmc.system import arguments
+from hallmc.system.fork import require_polars
+from hallmc.tabulation import text
 
 FIT_COLUMNS = ("softening", "filling", "a0", "a0_error", "a1", "a2", "b1", "b2")
 
@@ -22,8 +24,36 @@ class Tables:
     convention: str
 
     def write(self, folder: str | os.PathLike[str]) -> list[Path]:
-        """Writes the tables as CSV, Markdown and LaTeX, the points as Parquet, and the figures."""
-        raise NotImplementedError
+        """Writes the tables as CSV, Markdown and LaTeX, the points as Parquet and CSV, and the figures."""
+        from hallmc.plots.paper import paper_figures  # Matplotlib is slow to import
+
+        require_polars("writing tables")
+        home = arguments.writable_folder("folder", folder)
+        texts = {f"{name}.csv": getattr(self, name).write_csv() for name in ("energy", "gap", "points")}
+        texts["tables.md"] = text.markdown(as_text(self), self.convention)
+        texts["tables.tex"] = text.latex(as_text(self), self.convention)
+        for name, content in texts.items():
+            (home / name).write_text(content, encoding="utf-8")
+        self.points.write_parquet(home / "points.parquet")
+        names = [*texts, "points.parquet"]
+        for name, figure in paper_figures(self, published(self)):
+            figure.savefig(home / name)
+            names.append(name)
+        return [home / name for name in names]
+
+
+def published(tables: Tables) -> Tables | None:
+    """The paper's tables, if ours can be set beside them."""
+    return load_tables("paper") if tables.convention == "paper" and len(tables.points) else None
+
+
+def as_text(tables: Tables) -> list[text.TextTable]:
+    theirs = published(tables)
+    return [
+        table
+        for name in ("energy", "gap")
+        for table in text.text_tables(name, getattr(tables, name), getattr(theirs, name, None))
+    ]
 
 
 def load_tables(source: str = "hallmc") -> Tables:

@@ -1,0 +1,6 @@
+"""`python -m hallmc`."""
+
+from hallmc.cli import main
+
+if __name__ == "__main__":
+    main()

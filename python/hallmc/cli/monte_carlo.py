@@ -1,0 +1,170 @@
+"""`hallmc energy`, `gap`, `tables` and `structure`."""
+
+import contextlib
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import polars as pl
+from typer import Context, Option
+
+import hallmc
+from hallmc.cli import flags
+from hallmc.cli.flags import LIST, Format
+from hallmc.cli.output import print_frame, print_table
+from hallmc.system import arguments
+from hallmc.tabulation import compute, text
+from hallmc.tabulation.tables import Tables, as_text, published
+
+_FILLINGS, _SOFTENINGS = (",".join(map(str, usual)) for usual in (compute.FILLINGS, compute.SOFTENINGS))
+_ONLY_FLAGS = ("context", "scheduler", "form", "out", "plot")
+
+
+@contextlib.contextmanager
+def _cluster(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError("scheduler needs Dask, which is the extra 'hallmc[dask]'") from None
+    try:
+        client = Client(address, timeout=10)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError) as error:
+        raise ValueError(
+            f"scheduler must be the address of a Dask scheduler, not {address!r}: {error}"
+        ) from None
+    with client:
+        yield client
+
+
+def _call(function: Any, given: dict[str, Any], lists: tuple[str, ...]) -> Any:
+    """`given` is a command's `locals()`. Its flags mirror the function's keywords."""
+    keywords = flags.keywords({name: x for name, x in given.items() if name not in _ONLY_FLAGS}, lists)
+    with _cluster(given["scheduler"]) as executor:
+        return function(**keywords, executor=executor)
+
+
+def energy_or_gap(
+    context: Context,
+    filling: flags.Filling,
+    rs: flags.Rs = None,
+    electrons: flags.Electrons = None,
+    softening: flags.Softening = "0",
+    convention: flags.Convention = "physical",
+    alpha: flags.Alpha = None,
+    jastrow_f: flags.JastrowF = 0.5,
+    error: flags.Error = None,
+    sweeps: flags.Sweeps = None,
+    method: Annotated[str, Option(help="variational, or diffusion for energies.")] = "variational",
+    estimator: flags.Estimator = "fast",
+    unit: Annotated[str | None, Option(help="e2/eps_a, e2/eps_l, hartree, meV or K.")] = None,
+    density: Annotated[str | None, Option(help=f"Instead of --rs, in cm⁻². {LIST}")] = None,
+    field: Annotated[str | None, Option(help=f"Instead of --rs, in tesla. {LIST}")] = None,
+    material: flags.Material = None,
+    mass: flags.Mass = None,
+    dielectric: flags.Dielectric = None,
+    softening_nm: Annotated[str | None, Option(help=f"A real sample's λ in nm. {LIST}")] = None,
+    seed: flags.Seed = 0,
+    backend: flags.Backend = "auto",
+    threads: flags.Threads = None,
+    scheduler: flags.Scheduler = None,
+    store: flags.Store = None,
+    progress: flags.Progress = None,
+    form: flags.Output = Format.table,
+) -> None:
+    given = locals() | {"filling": filling.split(",")}
+    function = getattr(hallmc, str(context.info_name))
+    print_frame(_call(function, given, ("rs", "softening", "density", "field", "softening_nm")), form)
+
+
+def tables(
+    filling: flags.Filling = _FILLINGS,
+    rs: flags.Rs = None,
+    electrons: flags.Electrons = None,
+    softening: flags.Softening = _SOFTENINGS,
+    convention: flags.Convention = "physical",
+    jastrow_f: flags.JastrowF = 0.5,
+    error: Annotated[float | None, Option(help="The standard error of the energies.")] = None,
+    gap_error: Annotated[
+        float | None, Option(help="That of the gaps, as a fraction of the gap at rs = 0.")
+    ] = None,
+    sweeps: flags.Sweeps = None,
+    estimator: flags.Estimator = "fast",
+    out: Annotated[
+        Path | None, Option(help="Write the tables, their points and the figures in this folder.")
+    ] = None,
+    seed: flags.Seed = 0,
+    backend: flags.Backend = "auto",
+    threads: flags.Threads = None,
+    scheduler: flags.Scheduler = None,
+    store: flags.Store = None,
+    progress: flags.Progress = None,
+    form: flags.Output = Format.table,
+) -> None:
+    """The parameter tables: rational fits of the energy and the gap in rs."""
+    given = locals() | {"filling": filling.split(",")}
+    if out is not None:
+        arguments.writable_folder("out", out)
+    found: Tables = _call(hallmc.tables, given, ("rs", "softening"))
+    if form == Format.table:
+        print(f"Fits of {text.FORMULA}, in the {found.convention} convention.")
+        for table in as_text(found):
+            print_table(table.header, table.rows, table.title)
+    else:
+        print_frame(_one_frame(found), form)
+    if out is not None:
+        print(f"Wrote {len(found.write(out))} files in {out}", file=sys.stderr)
+
+
+def _one_frame(found: Tables) -> pl.DataFrame:
+    """Both tables, with any published values in columns that start with paper_."""
+
+    def stacked(each: Tables) -> pl.DataFrame:
+        parts = {"energy": each.energy, "gap": each.gap}
+        return pl.concat(
+            [part.select(pl.lit(name).alias("quantity"), pl.all()) for name, part in parts.items()]
+        )
+
+    if (theirs := published(found)) is None:
+        return stacked(found)
+    keys = ["quantity", "softening", "filling"]
+    printed = stacked(theirs).select(*keys, pl.exclude(keys).name.prefix("paper_"))
+    return stacked(found).join(printed, on=keys, how="left", maintain_order="left")
+
+
+def structure(
+    filling: Annotated[str, Option(help="Such as 1/3, 2/5 or 2.")],
+    rs: Annotated[str, Option(help="The Landau-level mixing.")] = "0",
+    electrons: Annotated[str | None, Option(help="The size.")] = None,
+    softening: Annotated[str, Option(help="λ in the interaction.")] = "0",
+    convention: flags.Convention = "physical",
+    alpha: flags.Alpha = None,
+    jastrow_f: flags.JastrowF = 0.5,
+    error: flags.Error = None,
+    sweeps: flags.Sweeps = None,
+    plot: flags.Plot = None,
+    seed: flags.Seed = 0,
+    backend: flags.Backend = "auto",
+    threads: flags.Threads = None,
+    scheduler: flags.Scheduler = None,
+    store: flags.Store = None,
+    progress: flags.Progress = None,
+    form: flags.Output = Format.table,
+) -> None:
+    """The pair correlation g(r) and the structure factor S(q)."""
+    given = dict(locals())
+    flags.check_plot(plot)
+    found = _call(hallmc.structure, given, ())
+    if form == Format.table:
+        print_frame(found.pair_correlation, form, "g(r), r in a")
+        print_frame(found.structure_factor, form, "S(q), q in 1/a")
+    else:
+        both = pl.concat([found.pair_correlation, found.structure_factor], how="diagonal")
+        print_frame(both.select("distance", "g", "wavevector", "s", "error"), form)
+    if plot is not None:
+        from hallmc.plots.results import structure_figure
+
+        structure_figure(found).savefig(plot)

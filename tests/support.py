@@ -1,0 +1,82 @@
+"""What several test files share: reference values, configurations, and independent solutions."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+from scipy.linalg import eigh
+from scipy.optimize import minimize_scalar
+
+from hallmc.system import lattice
+
+DATA = Path(__file__).parent / "data"
+ROOT = Path(__file__).parent.parent
+COMMAND = [sys.executable, "-m", "hallmc"]
+
+
+def reference(name):
+    return pl.read_csv(DATA / f"{name}.csv", comment_prefix="#", schema_overrides={"filling": pl.String})
+
+
+def assert_agrees(value, error, exact, largest_error, exact_error=0.0):
+    """Within four error bars, which must themselves be neither zero nor large."""
+    assert 0 < error <= largest_error
+    assert abs(value - exact) <= 4 * np.hypot(error, exact_error), f"{value} ± {error} is not {exact}"
+
+
+def configuration(electrons, seed=0):
+    """A jittered lattice, with a random phase on each spinor."""
+    rng = np.random.default_rng(seed)
+    return lattice.jittered(electrons, 1, rng)[0] * np.exp(2j * np.pi * rng.random((electrons, 1)))
+
+
+def moved(spinors, electron, delta):
+    """Along a great circle by the angle 2|δ|, with no change of gauge."""
+    (u, v), result = spinors[electron], spinors.copy()
+    result[electron] = np.cos(abs(delta)) * spinors[electron]
+    result[electron] += np.sinc(abs(delta) / np.pi) * delta * np.array([-v.conjugate(), u.conjugate()])
+    return result
+
+
+def run_python(code, timeout=120):
+    return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=timeout)
+
+
+def run_command(*words, timeout=120):
+    return subprocess.run([*COMMAND, *map(str, words)], capture_output=True, text=True, timeout=timeout)
+
+
+class TwoElectrons:
+    """ψ = r^m f(s) at N = 2, where s = |r| has the measure s ds and |∇₁f|² = (1 − s²) f′²/2."""
+
+    def __init__(self, m, softening=0.0):
+        nodes, weights = np.polynomial.legendre.leggauss(200)
+        self.s = (nodes + 1) / 2
+        self.weights = weights * self.s ** (2 * m + 1)
+        self.potential = 1 / np.hypot(np.sqrt(2) * self.s, softening)
+        self.background = np.hypot(np.sqrt(2), softening) - softening
+
+    def variational(self, alpha, rs, f=0.5):
+        def pair(s):
+            d = np.sqrt(2) * np.array([s, 2 - s])
+            return ((1 - np.exp(-np.sqrt(d / f) - d / (2 * f))) / np.sqrt(d)).sum(axis=0)
+
+        slope = alpha * pair(self.s + 1e-30j).imag / 1e-30
+        local = self.potential + (1 - self.s**2) * slope**2 / (2 * rs)
+        return (
+            np.average(local, weights=self.weights * np.exp(-2 * alpha * pair(self.s))) / 2 - self.background
+        )
+
+    def best(self, rs):
+        found = minimize_scalar(self.variational, bounds=(0, 100), args=(rs,), options={"xatol": 1e-8})
+        return found.x, found.fun
+
+    def exact(self, rs):
+        """The radial equation, by Rayleigh and Ritz."""
+        basis = [np.polynomial.Legendre.basis(k, domain=[0, 1]) for k in range(9)]
+        values, slopes = np.array([b(self.s) for b in basis]), np.array([b.deriv()(self.s) for b in basis])
+        kinetic = (slopes * self.weights * (1 - self.s**2)) @ slopes.T / (2 * rs)
+        potential = (values * self.weights * self.potential) @ values.T
+        return eigh(kinetic + potential, (values * self.weights) @ values.T)[0][0] / 2 - self.background

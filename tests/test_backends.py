@@ -1,0 +1,117 @@
+"""The back ends walk the same path, on any instruction set and any number of threads."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from polars.testing import assert_frame_equal
+
+import hallmc as hm
+from hallmc.backend import load, protocol
+from hallmc.backend.protocol import Model, Walk
+from hallmc.statistics.estimate import analyse
+from hallmc.system import lattice
+
+STATES = [("laughlin", 1, 7), ("laughlin", 3, 13), ("filled", 1, 5), ("filled", 2, 14), ("jain", 3, 9)]
+SCHEMES = [(task, "fast") for task in ("energy", "gap", "structure", "diffusion")]
+SCHEMES += [("energy", "paper"), ("gap", "paper")]
+
+
+def advance(backend, state, task, estimator="fast", alpha=1.3, records=50, chains=3):
+    (family, order, electrons), module = state, load(backend)
+    model = Model(family, order, alpha, 0.5, (0.0, 0.5), estimator, task, 20, 6)
+    walk = Walk((1, 2**64 - 1), 3, 5, 0.1 if task == "diffusion" else 0.9, records, 2)
+    spinors = lattice.jittered(electrons, chains, np.random.default_rng(0))
+    return module.advance(model, walk, spinors, 2, module.new_stop())
+
+
+def test_rust_comes_first():
+    assert hm.backends() == ["rust", "cython"]
+
+
+def test_random_numbers_are_numpys_philox(backend):
+    # NumPy counts up before its first block.
+    counter = (7 << 128 | 9 << 64) - 1
+    words = np.random.Philox(counter=counter, key=5 | 6 << 64).random_raw(12)
+    expected = (words.astype("<u8").view("<u4") + 0.5) / 2**32
+    assert load(backend).uniforms((5, 6), 7, 9, 24) == list(expected)
+
+
+@pytest.mark.parametrize("alpha", [0, 1.3])
+@pytest.mark.parametrize(("task", "estimator"), SCHEMES)
+@pytest.mark.parametrize("state", STATES)
+def test_every_instruction_set_matches_cython(monkeypatch, state, task, estimator, alpha):
+    expected = advance("cython", state, task, estimator, alpha)
+    for name in load("rust").instruction_sets():
+        monkeypatch.setenv("HALLMC_SIMD", name)
+        assert load("rust").instruction_set() == name
+        for found, wanted in zip(advance("rust", state, task, estimator, alpha), expected, strict=True):
+            assert_allclose(found, wanted, rtol=1e-7, atol=1e-8)
+
+
+@pytest.mark.parametrize(("filling", "electrons", "alpha"), [("1/3", 66, 2), ("1", 40, 30), ("2", 18, 2)])
+def test_the_same_seed_gives_the_same_samples(filling, electrons, alpha):
+    rust, cython = (
+        hm.sample(filling, electrons=electrons, alpha=alpha, sweeps=1600, seed=4, backend=name)
+        for name in ("rust", "cython")
+    )
+    columns = ["chain", "step", "potential", "kinetic"]
+    assert_frame_equal(rust[columns], cython[columns], rel_tol=1e-9, abs_tol=1e-7)
+    assert rust.equals(rust.sort("chain", "step"))
+
+
+@pytest.mark.parametrize("state", STATES[1:])
+def test_controls_have_zero_mean(state):
+    records = advance("rust", state, "gap", records=1500, chains=16)[1][:, 50:]
+    groups = [(protocol.WEIGHT, protocol.CONTROLS)]
+    groups += [(protocol.EXCITON_WEIGHT, protocol.EXCITON_CONTROLS)] * (state[0] != "laughlin")
+    for weight, columns in groups:
+        for control in np.moveaxis(records[..., columns] * records[..., [weight]], 2, 0):
+            found = analyse(control / control.std())
+            assert abs(found.mean) < 4 * found.error < 0.08
+
+
+def test_updates_of_the_inverse_do_not_drift(backend):
+    spinors, records, _ = advance(backend, ("filled", 3, 27), "energy", records=300, chains=1)
+    fresh = hm.evaluate(3, spinors[0], alpha=1.3, backend=backend)
+    assert records[0, -1, protocol.KINETIC] == pytest.approx(fresh.kinetic, abs=1e-7)
+
+
+@pytest.mark.parametrize("task", ["energy", "gap"])
+def test_a_thousand_electrons_walk_without_underflow(task):
+    rust, cython = (
+        advance(name, ("laughlin", 25, 1026), task, records=1, chains=1) for name in hm.backends()
+    )
+    assert 0 < rust[2][0] < 1
+    assert_allclose(rust[1], cython[1], rtol=1e-6, atol=1e-6)
+
+
+@pytest.mark.parametrize("call", [hm.energy, hm.gap])
+def test_threads_and_other_fillings_change_nothing(backend, call):
+    options = {"rs": [0, 4], "electrons": 6, "sweeps": 6000, "backend": backend}
+    alone = call("1/3", threads=1, **options)
+    assert alone.equals(call([2, "1/3"], threads=2, **options).filter(filling="1/3"))
+    assert not alone.equals(call("1/3", seed=1, **options))
+
+
+def test_a_stopped_walk_raises(backend):
+    module = load(backend)
+    stop, spinors = module.new_stop(), lattice.jittered(6, 2, np.random.default_rng(0))
+    stop.set()
+    with pytest.raises(InterruptedError):
+        module.advance(
+            Model("laughlin", 3, 0, 0.5, (), "fast"), Walk((0, 0), 0, 0, 1, 1, 10**9), spinors, 1, stop
+        )
+
+
+def test_an_unknown_instruction_set_is_named(monkeypatch):
+    monkeypatch.setenv("HALLMC_SIMD", "abacus")
+    with pytest.raises(ValueError, match=r"HALLMC_SIMD.*abacus.*scalar"):
+        hm.energy(1, 0)
+
+
+@pytest.mark.parametrize("electrons", [6, 18, 19, 66, 258, 1026])
+def test_starting_lattices_are_even(electrons):
+    points = lattice.directions(electrons) * np.sqrt(electrons) / 2
+    nearest = np.sort(np.linalg.norm(points[:, None] - points, axis=2), axis=1)[:, 1]
+    assert len(points) == electrons
+    assert 1.5 < nearest.min() <= nearest.max() < 2.5

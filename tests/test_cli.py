@@ -1,0 +1,134 @@
+"""The command line, run in this process."""
+
+import io
+import json
+import sys
+
+import numpy as np
+import polars as pl
+import pytest
+from support import run_command
+
+import hallmc as hm
+from hallmc.cli import main
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys):
+    def run(line, *more, status=0):
+        monkeypatch.setattr(sys, "argv", ["hallmc", *line.split(), *map(str, more)])
+        with pytest.raises(SystemExit) as caught:
+            main()
+        printed = capsys.readouterr()
+        assert caught.value.code == status, printed.err
+        return printed
+
+    return run
+
+
+@pytest.mark.parametrize("name", ["energy", "gap"])
+def test_every_format_holds_the_calls_result(cli, name):
+    line = f"{name} --filling 1/3,2 --rs 0,2 --electrons 4 --softening 0.5 --sweeps 1e4 --seed 3 --format"
+    expected = getattr(hm, name)(["1/3", 2], [0, 2], electrons=4, softening=0.5, sweeps=10_000, seed=3)
+    assert json.loads(cli(line, "json").out) == expected.to_dicts()
+    assert pl.read_csv(io.StringIO(cli(line, "csv", "--progress").out)).equals(expected)
+    assert cli(line, "table").out.count(f"{expected[name][0]:.4f}"[:4]) >= 1
+
+
+def test_a_real_sample(cli):
+    line = "gap --filling 1 --density 2e11 --material gaas --softening-nm 5 --electrons 4 --format json"
+    assert (
+        json.loads(cli(line).out)
+        == hm.gap(1, density=2e11, material="GaAs", softening_nm=5, electrons=4).to_dicts()
+    )
+
+
+def test_tables_show_the_published_values(cli, tmp_path):
+    line = "tables --filling 1/3 --rs 5,10 --softening 0 --electrons 4 --convention paper"
+    assert "-1.0040(10)" in cli(line, "--out", tmp_path).out
+    rows = json.loads(cli(line, "--format", "json").out)
+    assert [(row["quantity"], row["paper_a0"]) for row in rows] == [("energy", -1.004), ("gap", 0.27)]
+    assert rows[1]["a0"] == pl.read_csv(tmp_path / "gap.csv")["a0"][0]
+
+
+def test_structure(cli, tmp_path):
+    printed = cli("structure --filling 1 --electrons 4 --error 0.05 --format csv --plot", tmp_path / "g.svg")
+    found = pl.read_csv(io.StringIO(printed.out), infer_schema_length=None)
+    assert found["g"].drop_nulls().equals(hm.structure(1, electrons=4, error=0.05).pair_correlation["g"])
+    assert "<svg" in (tmp_path / "g.svg").read_text()
+
+
+def test_xc_prints_and_exports_true_derivatives(cli, tmp_path):
+    rows = json.loads(cli("xc --filling 1/3,inf --rs 0,2 --cusps --format json").out)
+    assert [row["energy"] for row in rows] == list(
+        hm.Functional(cusps=True).energy([["1/3"], ["inf"]], [0, 2]).flat
+    )
+    assert rows[0]["zk"] is None
+    row = json.loads(cli("xc --density 0.1 --vorticity -0.7 --format json").out)[0]
+    assert row["vvort"] == hm.Functional().compute(0.1, -0.7)["vvort"]
+
+    cli(
+        "xc --filling 0.3:1.5:0.4 --rs 1,7 --thickness 0.5 --export",
+        tmp_path / "xc.dat",
+        "--plot",
+        tmp_path / "xc.png",
+    )
+    grid, energy = np.loadtxt(tmp_path / "xc.dat"), hm.Functional(thickness=0.5).energy
+    nu, rs, h = grid[:, 0], grid[:, 1], 1e-6
+    assert grid.shape == (8, 10)
+    assert grid[:, 8] == pytest.approx((energy(nu + h, rs) - energy(nu - h, rs)) / (2 * h), abs=1e-6)
+    assert grid[:, 9] == pytest.approx((energy(nu, rs + h) - energy(nu, rs - h)) / (2 * h), abs=1e-6)
+
+
+def test_a_dot_in_laboratory_units(cli, tmp_path):
+    line = "dot --electrons 2 --confinement 3 --field 0:2:2 --interaction 0 --format json --plot"
+    rows = json.loads(cli(line, tmp_path / "dot.png").out)
+    cyclotron = 2 * 0.1157676 / 0.067
+    assert [row["field"] for row in rows] == [0, 2]
+    assert rows[0]["energy"] == pytest.approx(9)
+    assert rows[1]["chemical_potential"] == pytest.approx(2 * np.hypot(3, cyclotron / 2) - cyclotron / 2)
+    assert (tmp_path / "dot.png").stat().st_size > 10_000
+
+
+@pytest.mark.filterwarnings("default")
+def test_a_dot_that_does_not_converge_fails(cli, monkeypatch):
+    monkeypatch.setattr("hallmc.dot.solve._TOLERANCE", 1e-30)
+    assert "did not converge" in cli("dot --electrons 2 --omega0 0.3 --omega-c 0.4", status=1).err
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("energy", "--filling"),
+        ("energy --filling 1/2", "filling"),
+        ("energy --filling 1 --rs 1,,2", "rs must be a number"),
+        ("energy --filling 1 --rs 5:1:1", "start:stop:step"),
+        ("energy --filling 1 --rs 0:1:0", "start:stop:step"),
+        ("energy --filling 1 --rs nan", "rs"),
+        ("energy --filling 2 --electrons 7", "not 7; the nearest allowed size is 8"),
+        ("energy --filling 1 --electrons inf --convention paper", "thermodynamic limit"),
+        ("energy --filling 1 --format xml", "xml"),
+        ("energy --filling 1 --colour red", "--colour"),
+        (f"tables --out {__file__}/below", "out must be a folder"),
+        (f"structure --filling 1 --plot {__file__}/g.png", "plot"),
+        ("structure --filling 1 --plot g.doc", ".png"),
+        ("xc --model paper --filling 3", "filling"),
+        ("xc --density 1", "vorticity"),
+        ("dot --electrons 2", "confinement"),
+        ("dot --electrons 2 --confinement 3 --omega-c 1", "either"),
+        ("levitate", "levitate"),
+    ],
+)
+def test_a_usage_error_is_one_line(cli, line, message):
+    printed = cli(line, status=2)
+    assert printed.out == ""
+    assert printed.err.count("\n") == 1
+    assert message in printed.err
+
+
+def test_info_and_warnings_from_a_real_process():
+    facts = {row["name"]: row["value"] for row in json.loads(run_command("info", "--format", "json").stdout)}
+    assert (facts["hallmc"], facts["back ends"]) == (hm.__version__, "rust, cython")
+    done = run_command("energy", "--filling", "1", "--electrons", "4", "--sweeps", "1")
+    assert done.stderr.startswith("Warning: the error of the energy")
+    assert "NO" in done.stdout

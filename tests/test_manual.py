@@ -1,0 +1,69 @@
+"""The examples in the manual and in examples/ run as they stand."""
+
+import io
+import re
+import shlex
+import subprocess
+import sys
+
+import polars as pl
+import pytest
+from support import COMMAND, ROOT, assert_agrees
+
+import hallmc as hm
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    """A block after the comment "not run" needs a cluster, or takes minutes."""
+    return re.findall(rf"(?<!<!-- not run -->\n)^```{language}\n(.*?)^```", page.read_text(), re.M | re.S)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name
+)
+def test_python_examples(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec("\n".join(blocks(page, "python")), {})
+    assert capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        x
+        for page in PAGES
+        for block in blocks(page, "sh")
+        for x in block.splitlines()
+        if x.startswith("hallmc")
+    ],
+)
+def test_commands(line, tmp_path):
+    done = subprocess.run(
+        [*COMMAND, *shlex.split(line, comments=True)[1:]], cwd=tmp_path, capture_output=True
+    )
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert done.stdout or list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def script(name, *words):
+    return subprocess.check_output([sys.executable, ROOT / "examples" / name, *words], text=True)
+
+
+def test_the_reanalysis_script(tmp_path):
+    hm.energy("1/3", 0, electrons=6, sweeps=200_000, store=tmp_path)
+    (row,) = pl.read_csv(io.StringIO(script("reanalyse.py", tmp_path))).to_dicts()
+    assert_agrees(row["potential"], row["potential_error"], 8.660175632, 2e-3)
+
+
+def test_the_cross_check_script():
+    differences = [float(line.split()[-1]) for line in script("cross_check.py").splitlines()]
+    assert len(differences) == 4
+    assert max(differences) < 1e-7

@@ -1,0 +1,107 @@
+"""Fits, tables, their files, and the tables that are shipped."""
+
+import math
+
+import numpy as np
+import polars as pl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import assert_agrees, reference
+
+import hallmc as hm
+from hallmc.tabulation.compute import RS
+from hallmc.tabulation.fits import COEFFICIENTS, ENERGY_ORDERS, fit_rational, rational
+
+GRID = np.array(RS, float)
+COLUMNS = ["softening", "filling", "a0", "a0_error", "a1", "a2", "b1", "b2"]
+
+
+@pytest.mark.parametrize(
+    "truth",
+    [
+        (-1, 0, 0, 0, 0),
+        (-1, -1e-4, 0, 0, 0),
+        (-1, -0.016, 0, 0.015, 0),
+        (-0.864, -0.3883, -0.01985, 0.4221, 0.01897),
+    ],
+)
+def test_the_lowest_order_that_fits_is_chosen(truth):
+    truth = dict(zip(COEFFICIENTS, truth, strict=True))
+    noisy = rational(truth, GRID) + 1e-6 * np.random.default_rng(0).normal(size=len(GRID)) * (GRID > 0)
+    fit = fit_rational(GRID, noisy, np.full(len(GRID), 1e-6), ENERGY_ORDERS)
+    assert [fit[name] == 0 for name in COEFFICIENTS] == [truth[name] == 0 for name in COEFFICIENTS]
+    assert rational(fit, GRID) == pytest.approx(rational(truth, GRID), abs=3e-6)
+
+
+@settings(max_examples=15)
+@given(st.lists(st.floats(-2, 2), min_size=len(GRID), max_size=len(GRID)))
+def test_no_points_can_give_a_pole(values):
+    fit = fit_rational(GRID, np.array(values), np.full(len(GRID), 1e-3), ENERGY_ORDERS)
+    assert min(fit["b1"], fit["b2"]) >= 0
+    assert np.isfinite(list(fit.values())).all()
+
+
+def test_tables_and_their_files(tmp_path):
+    found = hm.tables(
+        ["1/3", "1/7"], [2, 5, 10, 20], electrons=4, softening=[0.2, 0], convention="paper", gap_error=0.03
+    )
+    assert found.energy.columns == found.gap.columns == COLUMNS
+    assert found.gap["softening", "filling"].rows() == [(0, "1/3"), (0, "1/7"), (0.2, "1/3"), (0.2, "1/7")]
+    assert not found.gap["a2", "b2"].to_numpy().any()
+    assert_agrees(*found.energy["a0", "a0_error"].row(0), -1.007234470, 2e-4)
+    assert ((found.points["fit"] - found.points["value"]).abs() < 4 * found.points["error"]).all()
+
+    paths = {path.name: path for path in found.write(tmp_path / "new")}
+    assert pl.read_csv(paths["energy.csv"]).equals(found.energy)
+    assert pl.read_parquet(paths["points.parquet"]).equals(found.points)
+    assert "| 1/3 | paper | -1.0040(10) | -0.01561 |" in paths["tables.md"].read_text()
+    latex = paths["tables.tex"].read_text()
+    assert latex.count(r"\begin{tabular}") == 4
+    assert latex.count("{") == latex.count("}")
+    assert latex.isascii()
+    figures = sorted(name for name in paths if name.startswith("figure"))
+    assert [name[6] for name in figures] == list("123456")
+    assert all(paths[name].read_bytes().startswith(b"\x89PNG") for name in figures)
+
+
+def test_the_published_tables_load(tmp_path):
+    paper = hm.load_tables("paper")
+    assert paper.energy.columns == paper.gap.columns == [*COLUMNS, "misprint"]
+    assert (len(paper.energy), len(paper.gap)) == (20, 20)
+    assert paper.energy["misprint"].count() + paper.gap["misprint"].count() == 3
+    assert len(paper.write(tmp_path)) == 12
+
+
+def test_the_shipped_tables_are_whole():
+    shipped = hm.load_tables()
+    fillings = ["1/9", "1/7", "1/5", "1/3", "2/5", "3/7", "1", "2", "3", "4"]
+    for quantity in ("energy", "gap"):
+        table = getattr(shipped, quantity)
+        assert table["softening", "filling"].rows() == [(x, f) for x in (0, 0.2, 0.5, 1) for f in fillings]
+        for fit in table.to_dicts():
+            points = shipped.points.filter(
+                quantity=quantity, filling=fit["filling"], softening=fit["softening"]
+            )
+            assert points["rs"].to_list() == list(RS)
+            assert rational(fit, RS) == pytest.approx(points["fit"].to_list(), abs=1e-12)
+    assert shipped.points["electrons"].is_null().all()
+    assert shipped.points["reliable"].all()
+
+
+@pytest.mark.parametrize("row", reference("limits").filter(~pl.col("filling").is_in(["0", "inf"])).to_dicts())
+def test_the_shipped_tables_meet_the_known_limits(row):
+    found = getattr(hm.load_tables(), row["quantity"]).filter(filling=row["filling"], softening=0)["a0"][0]
+    tolerance = 0.012 if row["quantity"] == "gap" else 1e-3 if row["filling"] == "2/5" else 2e-4
+    assert found == pytest.approx(row["value"], abs=tolerance)
+
+
+@pytest.mark.parametrize(
+    ("call", "filling", "softening", "rs", "error"),
+    [(hm.energy, "1", 0.5, 10, 3e-4), (hm.energy, "1/5", 0, 30, 2e-4), (hm.gap, "1/5", 0.2, 0, 2e-3)],
+)
+def test_shipped_points_can_be_recomputed(call, filling, softening, rs, error):
+    name = call.__name__
+    shipped = hm.load_tables().points.filter(quantity=name, filling=filling, softening=softening, rs=rs)
+    found = call(filling, rs, softening=softening, electrons=math.inf, error=error, seed=1)
+    assert_agrees(found[name][0], found["error"][0], shipped["value"][0], error, shipped["error"][0])
