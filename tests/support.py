@@ -17,7 +17,7 @@ COMMAND = [sys.executable, "-m", "hallmc"]
 
 
 def reference(name):
-    return pl.read_csv(DATA / f"{name}.csv", comment_prefix="#", schema_overrides={"filling": pl.String})
+    return pl.read_csv(DATA / f"{name}.csv", comment_prefix="#", infer_schema_length=None)
 
 
 def assert_agrees(value, error, exact, largest_error, exact_error=0.0):

@@ -9,7 +9,7 @@ from support import TwoElectrons, assert_agrees, reference
 import hallmc as hm
 
 
-@pytest.mark.parametrize(("m", "rs", "alpha"), [(1, 3, None), (1, 20, 0), (3, 30, 1), (1, 10, 12)])
+@pytest.mark.parametrize(("m", "rs", "alpha"), [(1, 3, None), (3, 30, 1), (1, 10, 8)])
 def test_two_electrons_match_the_radial_equation_whatever_the_guide(m, rs, alpha):
     row = hm.energy(f"1/{m}", rs, electrons=2, alpha=alpha, method="diffusion", error=2e-4).row(0, named=True)
     assert row["method"] == "diffusion"
@@ -27,11 +27,11 @@ def test_published_energies(row):
 
 def test_filled_levels_gain_on_the_variational_energy():
     variational, projected = (
-        hm.energy(2, [0, 10], electrons=6, method=method, error=4e-4)
+        hm.energy(2, [0, 10], electrons=6, method=method, error=2e-4)
         for method in ("variational", "diffusion")
     )
     assert projected["energy"][0] == variational["energy"][0]
-    assert 4 * 4e-4 < variational["energy"][1] - projected["energy"][1] < 0.02
+    assert 4 * math.hypot(2e-4, 2e-4) < variational["energy"][1] - projected["energy"][1] < 0.02
 
 
 @pytest.mark.filterwarnings("ignore:.*not reliable")

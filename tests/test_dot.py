@@ -1,20 +1,19 @@
 """The dot solver, against exact results, reference energies and its own derivatives."""
 
 from itertools import combinations_with_replacement
-from pathlib import Path
 
 import numpy as np
-import polars as pl
 import pytest
 from numpy.testing import assert_allclose
 from scipy.integrate import quad
+from support import reference
 
 from hallmc.dot import kohn_sham, solve, solve_dot
 from hallmc.dot.grid import Grid
 from hallmc.dot.interaction import Interaction
 from hallmc.functional import Functional
 
-DOTS = pl.read_csv(Path(__file__).parent / "data" / "dots.csv", comment_prefix="#")
+DOTS = reference("dots")
 
 
 def fock_darwin(m, radial, omega0, omega_c):

@@ -1,13 +1,13 @@
 """The default model: its data, its ends, its symmetry and its cusps."""
 
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 import polars as pl
 import pytest
 from numpy.testing import assert_allclose
 from scipy.integrate import quad
+from support import reference
 
 from hallmc.data import read
 from hallmc.functional import Functional
@@ -19,10 +19,6 @@ from hallmc.functional.states import States
 both = pytest.mark.parametrize("cusps", [False, True])
 RS = np.append(0, np.geomspace(1e-3, 1e9, 400))
 FILLINGS = np.concatenate([np.linspace(0, 1.2, 361), np.linspace(1.25, 6, 96), [50, np.inf]])
-
-
-def reference(name):
-    return pl.read_csv(Path(__file__).parent / "data" / f"{name}.csv", comment_prefix="#")
 
 
 def fitted(table, filling, softening, rs):

@@ -27,7 +27,7 @@ def test_a_filled_level_has_its_closed_form(backend):
 def test_the_pair_correlation_gives_back_the_potential_energy(filling, rs):
     found = hm.structure(filling, rs, electrons=8, error=0.005)
     distance, g, _ = found.pair_correlation.to_numpy().T
-    samples = hm.sample(filling, electrons=8, alpha=found.alpha, sweeps=100_000)
+    samples = hm.sample(filling, electrons=8, alpha=found.alpha, sweeps=300_000)
     direct = hm.estimate(samples["potential"].to_numpy().reshape(16, -1))
     width = distance[1] - distance[0]
     assert (found.alpha > 0) == (rs > 0)

@@ -61,8 +61,13 @@ def combine(results: Sequence[Result], weights: Sequence[float], systematic: flo
     return Result(value, results[-1].alpha, parts, math.hypot(systematic, inherited))
 
 
-def converge(sampler: Sampler, assess: Callable[[], list[Result]], targets: Sequence[float]) -> list[Result]:
-    """`assess` gives the results from the samples so far, and starts any new point that it needs."""
+def converge(
+    sampler: Sampler, assess: Callable[[], list[Result]], targets: Sequence[float], refinable: bool = False
+) -> list[Result]:
+    """`assess` gives the results from the samples so far, and starts any new point that it needs.
+
+    If the method is `refinable`, a result is left alone once its systematic error is clearly too large.
+    """
     doubled: Counter[Point] = Counter()
     while True:
         results = assess()
@@ -70,6 +75,8 @@ def converge(sampler: Sampler, assess: Callable[[], list[Result]], targets: Sequ
             return results
         wanted: dict[Point, float] = {}
         for result, target in zip(results, targets, strict=True):
+            if refinable and result.systematic > max(target, result.statistical):
+                continue
             for point, records in _needs(sampler, result, target).items():
                 wanted[point] = max(records, wanted.get(point, 0.0))
         wanted = {

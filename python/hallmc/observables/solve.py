@@ -56,11 +56,11 @@ class Problem:
     ) -> list[Result]:
         results: dict[int, Result] = {}
         open_rows = list(range(len(rows)))
-        for refinement in range(1 + REFINEMENTS * (refine and not sampler.sweeps)):
+        last = REFINEMENTS if refine and not sampler.sweeps else 0
+        for refinement in range(last + 1):
             assess = self._assessor(sampler, [rows[i] for i in open_rows], refinement)
-            results |= dict(
-                zip(open_rows, converge(sampler, assess, [targets[i] for i in open_rows]), strict=True)
-            )
+            found = converge(sampler, assess, [targets[i] for i in open_rows], refinable=refinement < last)
+            results |= dict(zip(open_rows, found, strict=True))
             open_rows = [i for i in open_rows if results[i].error > targets[i] * (1 + 1e-9)]
             if not open_rows:
                 break

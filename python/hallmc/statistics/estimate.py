@@ -12,7 +12,7 @@ from hallmc.system.notices import warn
 WINDOW = 6.0  # in autocorrelation times
 FEWEST_SAMPLES = 100
 FEWEST_INDEPENDENT = 40
-FEWEST_CONTRIBUTORS = 4
+HEAVY_TAIL = 0.7  # beyond it no error bar holds (Vehtari et al., J. Mach. Learn. Res. 25, 72)
 DISAGREEMENT = 4.0  # in standard deviations: chance gives it 3 times in 100,000
 
 
@@ -92,7 +92,7 @@ def analyse(values: Floats) -> Estimate:
     variance = 2 * tau * covariance[0] / values.size
 
     doubt = ""
-    if (deviations**2).sum() ** 2 < FEWEST_CONTRIBUTORS * (deviations**4).sum():
+    if _tail_shape(deviations) > HEAVY_TAIL:
         doubt = "a few samples dominate, so their distribution has heavy tails"
     if not closed.size or values.size < max(FEWEST_SAMPLES, 2 * tau * FEWEST_INDEPENDENT):
         doubt = too_short
@@ -101,6 +101,15 @@ def analyse(values: Floats) -> Estimate:
         if _excess(between / variance, chains - 1) > DISAGREEMENT or (doubt and between > variance):
             variance, doubt = between, f"{doubt}, or the chains disagree" if doubt else "the chains disagree"
     return Estimate(mean, scale * math.sqrt(variance), tau, doubt)
+
+
+def _tail_shape(values: Floats) -> float:
+    """Hill's estimate of k in a tail P(|x| > t) ∝ t^(−1/k), less its standard error."""
+    count = math.isqrt(values.size)
+    largest = np.partition(np.abs(values - np.median(values)), -count - 1, axis=None)[-count - 1 :]
+    if largest[0] == 0:
+        return math.inf
+    return float(np.log(largest[1:] / largest[0]).mean()) / (1 + 1 / math.sqrt(count))
 
 
 def _excess(reduced_chi_square: float, freedom: int) -> float:

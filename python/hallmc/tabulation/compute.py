@@ -1,5 +1,6 @@
 """`tables`: energies and gaps on a grid of r_s, and their fits."""
 
+import math
 import os
 from collections.abc import Sequence
 from typing import Any
@@ -94,16 +95,24 @@ def _energy_target(problem: Problem, row: Row) -> float:
 def _gap_targets(
     sampler: Sampler, problem: Problem, conditions: Sequence[Condition], relative: float | None
 ) -> list[float]:
+    limit, unmixed_error = problem.electrons is None, math.inf
     if relative is None:
-        small = problem.electrons is not None and problem.electrons <= 24
-        relative = 0.1 if problem.options.estimator == "paper" else 0.016 if small else 0.05
+        costly = (
+            problem.filling.family == "jain" or float(problem.filling) > 2 or (problem.electrons or 0) > 24
+        )
+        relative = (
+            0.1 if problem.options.estimator == "paper" else 0.05 if costly else 0.035 if limit else 0.016
+        )
+        if limit and not costly:
+            unmixed_error = 0.004  # a0 rests on this one point, which needs no scan
     unmixed = [c.row for c in conditions if c.row.rs == 0]
     # A rough first look gives the scale. The second is good enough to hold the target to a few per cent.
     scales = [1e3] * len(unmixed)
     for _ in range(2):
         results = problem.solve(sampler, unmixed, [2 * relative * scale for scale in scales], refine=False)
         scales = [max(abs(result.value), 2 * result.error) for result in results]
-    return [relative * scales[unmixed.index(Row(c.row.softening, 0.0))] for c in conditions]
+    targets = [relative * scales[unmixed.index(Row(c.row.softening, 0.0))] for c in conditions]
+    return [x if c.row.rs else min(x, unmixed_error) for x, c in zip(targets, conditions, strict=True)]
 
 
 def _fit(task: Task, records: list[Record]) -> tuple[Record, list[Record]]:

@@ -1,0 +1,61 @@
+"""Checks that error bars mean what they say, and prints the table of docs/errors.md.
+
+python benchmarks/calibration.py
+
+It takes about five minutes on two cores.
+"""
+
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import polars as pl
+from scipy.signal import lfilter
+
+import hallmc as hm
+
+SEEDS = 100
+
+
+def series(chains: int, steps: int) -> None:
+    noise = np.random.default_rng(0).normal(size=(400, chains, steps))
+    noise[..., 1:] *= np.sqrt(1 - 0.9**2)
+    found = [hm.estimate(values) for values in lfilter([1], [1, -0.9], noise)]
+    means, errors = np.array([(x.mean, x.error) for x in found]).T
+    report(f"AR(1) at 0.9, {chains} × {steps}", means, errors, sum(not x.reliable for x in found))
+
+
+def runs(name: str, call: Callable[..., pl.DataFrame], error: float, truth: float | None = None) -> None:
+    """With no exact value, the truth is another seed's run with a tenth of the error."""
+    if truth is None:
+        truth = float(call(error=error / 10, seed=SEEDS)[0, 5])
+    rows = pl.concat([call(error=error, seed=seed) for seed in range(SEEDS)])
+    report(name, rows[:, 5].to_numpy() - truth, rows["error"].to_numpy(), int((~rows["reliable"]).sum()))
+
+
+def report(name: str, deviations: Any, errors: Any, flagged: int) -> None:
+    pulls = deviations / errors
+    cells = f"{100 * np.mean(np.abs(pulls) < 2):.0f} | {deviations.std() / errors.mean():.2f} | {pulls.mean():+.2f}"
+    print(f"| {name} | {len(pulls)} | {cells} | {flagged} |", flush=True)
+
+
+def main() -> None:
+    warnings.filterwarnings("ignore", ".*not reliable")
+    print(
+        "| case | runs | % within two errors | scatter over error | mean deviation, in errors | not `reliable` |"
+    )
+    print("|---|---|---|---|---|---|")
+    series(1, 5000)
+    series(16, 500)
+    runs("energy, ν = 1/3, N = 6, r_s = 0", partial(hm.energy, "1/3", 0, electrons=6), 1e-4, -1.006127137)
+    runs("energy, ν = 1/3, N = 6, r_s = 10", partial(hm.energy, "1/3", 10, electrons=6), 1.5e-4)
+    runs("energy, ν = 1, N = 18, r_s = 0", partial(hm.energy, 1, 0, electrons=18), 1e-4, -0.892401902)
+    runs("energy, ν = 1, N = 18, r_s = 10", partial(hm.energy, 1, 10, electrons=18), 2e-4)
+    runs("gap, ν = 1/3, N = 18, r_s = 0", partial(hm.gap, "1/3", 0), 0.01)
+    runs("gap, ν = 2, N = 6, r_s = 5", partial(hm.gap, 2, 5, electrons=6), 0.002)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,105 @@
+"""Compares hallmc with published values, and prints the tables of docs/results.md.
+
+python benchmarks/published.py [paper] [mixing] [jastrow] [shipped]
+"""
+
+import math
+import sys
+import time
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+import hallmc as hm
+from hallmc.statistics.estimate import with_error
+from hallmc.tabulation.fits import rational
+
+DATA = Path(__file__).parent.parent / "tests" / "data"
+
+
+def table(header: list[str], rows: list[list[str]]) -> None:
+    print(
+        *(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows)),
+        "",
+        sep="\n",
+        flush=True,
+    )
+
+
+def shown(frame: pl.DataFrame, column: str = "energy") -> str:
+    return with_error(frame[column][0], frame["error"][0])
+
+
+def paper() -> None:
+    """Our fits against the paper's at r_s = 0, 5, 20 and 35, and misprinted rows at r_s = 0 alone."""
+    start = time.perf_counter()
+    ours, theirs = hm.tables(convention="paper"), hm.load_tables("paper")
+    print(f"The tables took {time.perf_counter() - start:.0f} s.\n")
+    rows = []
+    for quantity in ("energy", "gap"):
+        deviations, errors = [], []
+        for printed in getattr(theirs, quantity).to_dicts():
+            key = {"filling": printed["filling"], "softening": printed["softening"]}
+            fit, sigma = getattr(ours, quantity).filter(**key).row(0, named=True), printed["a0_error"]
+            for rs in (0,) if printed["misprint"] else (0, 5, 20, 35):
+                change = abs(rational(printed, rs) - printed["a0"]) if printed["softening"] else 0
+                allowed = sigma if quantity == "gap" else 3 * sigma + 0.2 * change
+                place = f"ν = {key['filling']}, λ = {key['softening']:g}, r_s = {rs}"
+                deviations.append((float(abs(rational(fit, rs) - rational(printed, rs)) / allowed), place))
+                errors.append(ours.points.filter(quantity=quantity, rs=rs, **key)["error"][0] / sigma)
+        within = f"{sum(size <= 1 for size, _ in deviations)} of {len(deviations)}"
+        rows.append([quantity, within, "{:.2f} at {}".format(*max(deviations)), f"{max(errors):.2f}"])
+    table(
+        ["", "within the tolerance", "largest deviation, in tolerances", "largest error, over the paper's"],
+        rows,
+    )
+
+
+def mixing() -> None:
+    rows = []
+    for row in pl.read_csv(DATA / "mixing.csv", comment_prefix="#").to_dicts():
+        filling, n = Fraction(row["filling"]), row["electrons"]
+        flux = n / filling - (filling.numerator + 2)
+        options: dict[str, Any] = {"electrons": n, "unit": "e2/eps_l", "error": 4e-5}
+        cells = []
+        for method in ("variational", "diffusion")[: 2 if filling.numerator == 1 else 1]:
+            start = time.process_time()
+            found = hm.energy(filling, 2 * row["kappa"] * math.sqrt(flux / 2 / n), method=method, **options)
+            cells += [shown(found), f"{time.process_time() - start:.1f}"]
+        printed = [f"{row[name]:.4f}" if row[name] else "" for name in ("fixed_phase_diffusion", "deephall")]
+        rows.append([str(filling), str(n), str(row["kappa"]), *cells, *[""] * (4 - len(cells)), *printed])
+    table(
+        ["ν", "N", "κ", "variational", "CPU s", "diffusion", "CPU s", "published diffusion", "DeepHall"], rows
+    )
+
+
+def jastrow() -> None:
+    values = (0.125, 0.25, 0.5, 1.0, 2.0)
+    rows = [
+        [filling, str(rs), *(shown(hm.energy(filling, rs, electrons=18, jastrow_f=f)) for f in values)]
+        for filling in ("1/3", "1")
+        for rs in (5, 20)
+    ]
+    table(["ν", "r_s", *(f"F = {f:g}" for f in values)], rows)
+
+
+def shipped() -> None:
+    points, rows = hm.load_tables().points, []
+    limits = pl.read_csv(DATA / "limits.csv", comment_prefix="#")
+    for filling in points["filling"].unique(maintain_order=True):
+        row = [filling]
+        for quantity in ("energy", "gap"):
+            own, known = (x.filter(quantity=quantity, filling=filling) for x in (points, limits))
+            worst = own.select((pl.col("error") / pl.col("value").first().over("softening")).max()).item()
+            row += [shown(own, "value"), f"{known['value'][0]:g}" if len(known) else ""]
+            row += [f"{worst:.1%}" if quantity == "gap" else f"{own['error'].to_numpy().max():.1e}"]
+        rows.append(row)
+    table(["ν", "energy", "known", "largest error", "gap", "known", "largest error"], rows)
+
+
+if __name__ == "__main__":
+    sections = {function.__name__: function for function in (paper, mixing, jastrow, shipped)}
+    for name in sys.argv[1:] or sections:
+        sections[name]()
