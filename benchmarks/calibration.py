@@ -37,15 +37,14 @@ def runs(name: str, call: Callable[..., pl.DataFrame], error: float, truth: floa
 
 def report(name: str, deviations: Any, errors: Any, flagged: int) -> None:
     pulls = deviations / errors
-    cells = f"{100 * np.mean(np.abs(pulls) < 2):.0f} | {deviations.std() / errors.mean():.2f} | {pulls.mean():+.2f}"
+    within, scatter = 100 * np.mean(np.abs(pulls) < 2), deviations.std() / errors.mean()
+    cells = f"{within:.0f} | {scatter:.2f} | {pulls.mean():+.2f}"
     print(f"| {name} | {len(pulls)} | {cells} | {flagged} |", flush=True)
 
 
 def main() -> None:
     warnings.filterwarnings("ignore", ".*not reliable")
-    print(
-        "| case | runs | % within two errors | scatter over error | mean deviation, in errors | not `reliable` |"
-    )
+    print("| case | runs | % within two errors | scatter over error | mean pull | not `reliable` |")
     print("|---|---|---|---|---|---|")
     series(1, 5000)
     series(16, 500)

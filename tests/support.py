@@ -66,11 +66,12 @@ class TwoElectrons:
         slope = alpha * pair(self.s + 1e-30j).imag / 1e-30
         local = self.potential + (1 - self.s**2) * slope**2 / (2 * rs)
         return (
-            np.average(local, weights=self.weights * np.exp(-2 * alpha * pair(self.s))) / 2 - self.background
+            np.average(local, weights=self.weights * np.exp(-2 * alpha * (pair(self.s) - pair(1)))) / 2
+            - self.background
         )
 
-    def best(self, rs):
-        found = minimize_scalar(self.variational, bounds=(0, 100), args=(rs,), options={"xatol": 1e-8})
+    def best(self, rs, f=0.5):
+        found = minimize_scalar(self.variational, bounds=(0, 300), args=(rs, f), options={"xatol": 1e-8})
         return found.x, found.fun
 
     def exact(self, rs):

@@ -98,6 +98,10 @@ def test_rs_keeps_its_order_and_repeats(rs):
     assert found.equals(ordered[[1, 0, 1]])
 
 
+def test_an_iterator_serves_every_filling():
+    assert hm.energy([1, 2], iter([0, 1]), **QUICK)["rs"].to_list() == [0, 1, 0, 1]
+
+
 def test_seeds_of_64_bits_are_all_different():
     seeds = (0, 1, 2**32, 2**63, np.uint64(2**64 - 1))
     assert len({hm.energy(1, 0, seed=seed, **QUICK)["energy"][0] for seed in seeds}) == 5
@@ -140,6 +144,7 @@ BAD = [
     ({"executor": "local"}, "executor"),
     ({"progress": "yes"}, "progress"),
     ({"store": 3}, "store"),
+    ({"store": ""}, "store"),
     ({"store": f"{__file__}/below"}, "store.*can be written"),
     ({"electrons": math.inf, "convention": "paper"}, "no thermodynamic limit"),
     ({"filling": "2/5", "method": "diffusion"}, "diffusion"),
@@ -191,3 +196,6 @@ def test_a_run_of_days_says_so_first():
         hm.energy("1/3", 0, error=3e-8, threads=1)
     with pytest.raises(ValueError, match=r"error=1e-12 would take about .* years"):
         hm.energy("1/3", 0, error=1e-12)
+    with pytest.raises(UserWarning, match="days"):
+        # No filling alone would warn.
+        hm.energy([f"1/{m}" for m in range(3, 26, 2)], 0, electrons=24, error=1e-7, threads=1)

@@ -43,3 +43,11 @@ def test_runs_are_reproducible_and_resume(tmp_path):
         path.unlink()
     assert plain.equals(hm.energy("1/3", store=tmp_path, **options))
     assert_frame_equal(hm.energy("1/3", backend="cython", **options), plain, rel_tol=1e-6, abs_tol=1e-9)
+
+
+@pytest.mark.parametrize(("rs", "alpha"), [(200, 0), (1, 100)])
+def test_a_poor_guide_is_flagged(rs, alpha):
+    with pytest.warns(UserWarning, match="guide is too poor"):
+        assert not hm.energy(1, rs, electrons=6, alpha=alpha, method="diffusion", sweeps=200_000)["reliable"][
+            0
+        ]

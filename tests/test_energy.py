@@ -126,3 +126,10 @@ def test_a_short_run_is_not_reliable():
 def test_the_extreme_fillings_lie_between_crystal_and_gas(filling):
     electrons = Fraction(filling).numerator ** 2 if filling != "1/25" else 12
     assert -1.106 < hm.energy(filling, 0, electrons=electrons, error=2e-3)["energy"][0] < -0.848
+
+
+def test_the_scan_follows_a_wide_jastrow_factor_and_admits_its_end():
+    row = hm.energy(1, 5, electrons=2, jastrow_f=4, error=5e-5).row(0, named=True)
+    assert_agrees(row["energy"], row["error"], TwoElectrons(1).best(5, f=4)[1], 5e-5)
+    with pytest.warns(UserWarning, match="beyond the scan's end"):
+        hm.energy(1, 200, electrons=2, jastrow_f=4, sweeps=20_000)

@@ -65,7 +65,17 @@ def test_any_scale_and_container():
 
 
 @pytest.mark.parametrize(
-    "values", [[], [1.0], [1, np.nan], np.ones((2, 2, 2)), ["a", "b"], [1j, 2], [[1, 2], [3]]]
+    "values",
+    [
+        [],
+        [1.0],
+        [1, np.nan],
+        np.ones((2, 2, 2)),
+        ["a", "b"],
+        [1j, 2],
+        [[1, 2], [3]],
+        np.ma.masked_equal([1, 2, 3], 2),
+    ],
 )
 def test_bad_values(values):
     with pytest.raises((ValueError, TypeError), match="values must"):

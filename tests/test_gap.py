@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import assert_agrees, reference
+from support import TwoElectrons, assert_agrees, reference
 
 import hallmc as hm
 from hallmc.observables.options import parse_options
@@ -93,3 +93,9 @@ def test_the_thermodynamic_limit():
     assert row["gap"] == pytest.approx(
         reference("limits").filter(quantity="gap", filling="1/3")["value"][0], abs=0.012
     )
+
+
+def test_a_very_precise_gap_is_taken_at_the_true_best_alpha():
+    options = {"rs": 10, "electrons": 2, "sweeps": 100_000}
+    scanned, fixed = hm.gap(1, **options), hm.gap(1, alpha=TwoElectrons(1).best(10)[0], **options)
+    assert_agrees(scanned["gap"][0], scanned["error"][0], fixed["gap"][0], 4e-6, fixed["error"][0])

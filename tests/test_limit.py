@@ -24,7 +24,7 @@ def test_a_line_is_extrapolated_exactly():
 
 
 def test_integer_gaps_allow_for_curvature():
-    found = extrapolated(2, "gap", lambda n: 0.55 + 1 / n - 4 / n**1.5)
+    found = extrapolated(2, "gap", lambda n: 0.55 + 1 / n - 12 / n**2)
     assert found.value == pytest.approx(0.55, abs=1e-10)
     assert 1e-3 < found.error < 1e-2
 

@@ -152,3 +152,12 @@ def test_two_processes_share_a_store(tmp_path):
     third = run_command(*LONG, "--store", tmp_path)
     assert first == second == third.stdout + third.stderr
     assert third.returncode == 0
+
+
+def test_no_record_is_stored_twice(tmp_path):
+    for sweeps in (1500, 1800, 1400):
+        assert hm.energy(1, 0, electrons=4, sweeps=sweeps, store=tmp_path).equals(
+            hm.energy(1, 0, electrons=4, sweeps=sweeps)
+        )
+    steps = pl.read_parquet(tmp_path).filter(chain=0)["step"]
+    assert steps.sort().to_list() == list(range(57))

@@ -3,7 +3,6 @@
 import contextlib
 import sys
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Annotated, Any
 
 import polars as pl
@@ -94,7 +93,8 @@ def tables(
     sweeps: flags.Sweeps = None,
     estimator: flags.Estimator = "fast",
     out: Annotated[
-        Path | None, Option(help="Write the tables, their points and the figures in this folder.")
+        str | None,
+        Option(metavar="FOLDER", help="Write the tables, their points and the figures in this folder."),
     ] = None,
     seed: flags.Seed = 0,
     backend: flags.Backend = "auto",
@@ -109,14 +109,16 @@ def tables(
     if out is not None:
         arguments.writable_folder("out", out)
     found: Tables = _call(hallmc.tables, given, ("rs", "softening"))
-    if form == Format.table:
-        print(f"Fits of {text.FORMULA}, in the {found.convention} convention.")
-        for table in as_text(found):
-            print_table(table.header, table.rows, table.title)
-    else:
-        print_frame(_one_frame(found), form)
-    if out is not None:
-        print(f"Wrote {len(found.write(out))} files in {out}", file=sys.stderr)
+    try:
+        if form == Format.table:
+            print(f"Fits of {text.FORMULA}, in the {found.convention} convention.")
+            for table in as_text(found):
+                print_table(table.header, table.rows, table.title)
+        else:
+            print_frame(_one_frame(found), form)
+    finally:  # a closed pipe must not cost the files
+        if out is not None:
+            print(f"Wrote {len(found.write(out))} files in {out}", file=sys.stderr)
 
 
 def _one_frame(found: Tables) -> pl.DataFrame:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -73,15 +73,12 @@ def converge(
         results = assess()
         if sampler.sweeps:
             return results
-        wanted: dict[Point, float] = {}
-        for result, target in zip(results, targets, strict=True):
-            if refinable and result.systematic > max(target, result.statistical):
-                continue
-            for point, records in _needs(sampler, result, target).items():
-                wanted[point] = max(records, wanted.get(point, 0.0))
-        wanted = {
-            point: records for point, records in wanted.items() if records > sampler.effort(point).total
-        }
+        hopeful = [
+            (r, t)
+            for r, t in zip(results, targets, strict=True)
+            if not refinable or r.systematic <= max(t, r.statistical)
+        ]
+        wanted = wanted_records(sampler, hopeful)
         if not wanted:
             for point in dict.fromkeys(point for result in results for point in result.doubts):
                 done = sampler.effort(point).total
@@ -97,6 +94,15 @@ def converge(
                 for point, records in wanted.items()
             }
         )
+
+
+def wanted_records(sampler: Sampler, goals: Iterable[tuple[Result, float]]) -> dict[Point, float]:
+    """The points that need more samples for these results to meet their targets, and how many in all."""
+    wanted: dict[Point, float] = {}
+    for result, target in goals:
+        for point, records in _needs(sampler, result, target).items():
+            wanted[point] = max(records, wanted.get(point, 0.0))
+    return {point: records for point, records in wanted.items() if records > sampler.effort(point).total}
 
 
 def _needs(sampler: Sampler, result: Result, target: float) -> dict[Point, float]:

@@ -1,15 +1,17 @@
 """`energy` and `gap`."""
 
 import os
+from collections.abc import Iterator
 from typing import Any
 
 import polars as pl
 
 from hallmc.backend.protocol import Task
 from hallmc.observables import report
-from hallmc.observables.conditions import parse_conditions
+from hallmc.observables.conditions import Condition, parse_conditions
 from hallmc.observables.options import parse_options
-from hallmc.observables.solve import pose
+from hallmc.observables.solve import Problem, announce, pose
+from hallmc.system.arguments import several
 from hallmc.system.filling import parse_fillings
 
 
@@ -107,18 +109,27 @@ def gap(
 
 def _compute(task: Task, given: dict[str, Any]) -> pl.DataFrame:
     fillings = parse_fillings(given["filling"])
+    # Every filling reads the lists, and an iterator would serve only the first.
+    given = given | {name: several(name, x) for name, x in given.items() if isinstance(x, Iterator)}
     options = parse_options(**given)
     problems = [pose(task, filling, given["electrons"], given["method"], options) for filling in fillings]
     requests = [(problem, parse_conditions(problem, **given)) for problem in problems]
 
-    rows = []
+    rows, asked = [], options.error is not None
     with options.sampler() as sampler:
+        if asked and len(requests) > 1:
+            announce(
+                sampler,
+                [(p, [c.row for c in conditions], _targets(p, conditions)) for p, conditions in requests],
+            )
         for problem, conditions in requests:
-            targets = [
-                options.error / c.conversion if options.error else problem.default_error for c in conditions
-            ]
-            asked = options.error is not None
+            targets = _targets(problem, conditions)
             results = problem.solve(sampler, [c.row for c in conditions], targets, refine=asked)
             rows += report.records(problem, conditions, results, targets if asked else None)
             sampler.release()
     return report.frame(rows)
+
+
+def _targets(problem: Problem, conditions: list[Condition]) -> list[float]:
+    error = problem.options.error
+    return [error / condition.conversion if error else problem.default_error for condition in conditions]

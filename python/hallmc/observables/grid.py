@@ -45,10 +45,10 @@ def stencil(cell: int) -> range:
     return range(first, first + STENCIL)
 
 
-def first_cell(filling: float, softening: float, rs: float) -> int:
+def first_cell(filling: float, softening: float, rs: float, jastrow_f: float) -> int:
     """Where the search starts. A poor guess costs a few more nodes, and nothing else."""
     slope = 0.55 * min(filling, 1.2) ** 0.7 / (1 + 1.5 * softening**2)
-    guess = slope * rs / (1 + slope * rs / 30)
+    guess = slope * rs / (1 + slope * rs / 30) * max(1.0, 2 * jastrow_f)
     return min(int(math.log1p(guess / 2) / SPACING), LAST_CELL)
 
 
@@ -86,6 +86,11 @@ class Curve:
 
     def potential_slope(self, place: float) -> float:
         return float(self.weights(place, 1) @ self.nodes[:, 0])
+
+    def shifts(self, place: float) -> Floats:
+        """How far a unit change at each node moves the minimum at this place."""
+        curvature = self(place, order=2)
+        return -self.weights(place, order=1) / curvature if place > 0 and curvature > 0 else np.zeros(STENCIL)
 
     def minimum(self) -> tuple[float, int]:
         """The lowest place in the cell, and the cell in which to look next."""

@@ -1,4 +1,4 @@
-"""The thermodynamic limit: a line in 1/N through several sizes, with a term in N^(−3/2) where it shows."""
+"""The thermodynamic limit: a line in 1/N through several sizes, with a term in 1/N² where it shows."""
 
 import math
 from collections.abc import Sequence
@@ -9,9 +9,12 @@ from hallmc.backend.protocol import Floats, Task
 from hallmc.observables.convergence import Result, combine
 from hallmc.system.filling import Filling
 
-# The share of what that term changes that is counted as the error of the form.
-TRUNCATION_DOUBT = 0.25
-CURVED, STRAIGHT = (0, 1, 1.5), (0, 1)
+# Against Hartree-Fock gaps, which are exact at these sizes, 1/N² does better than N^(−3/2): it leaves
+# about this share of what it changes.
+CURVED, STRAIGHT = (0, 1, 2), (0, 1)
+REMAINDER = 0.15
+# Curvature and scatter count only when they stand so many standard deviations above the noise.
+SIGNIFICANCE = 3.0
 
 
 def _powers(filling: Filling, task: Task) -> tuple[float, ...]:
@@ -26,7 +29,7 @@ def sizes(filling: Filling, task: Task, refinement: int) -> list[int]:
         smallest = max(12, 1.6 * levels**2)
         largest = 2.4 * smallest
     elif task == "gap":
-        smallest = 12 if filling.charge < 1 else max(6 * levels, 2 * levels**2)
+        smallest = 12 if filling.charge < 1 else max(8 * levels, 2 * levels**2)
         largest = max(40, 3.5 * smallest)
     else:
         smallest = max(24, 2 * levels**2)
@@ -52,13 +55,14 @@ def extrapolate(filling: Filling, task: Task, electrons: Sequence[int], results:
     powers = _powers(filling, task)
     weights, residuals = _fit(n, powers)
 
-    # Only what stands two standard errors above the noise is taken for curvature.
-    curvature = _fit(n, CURVED)[0] - np.append(0, _fit(n[1:], STRAIGHT)[0])
-    truncation = TRUNCATION_DOUBT**2 * max(0, (curvature @ values) ** 2 - 4 * curvature**2 @ variances)
+    curvature = _fit(n, CURVED)[0] - _fit(n, STRAIGHT)[0]
+    truncation = max(0, (curvature @ values) ** 2 - SIGNIFICANCE**2 * curvature**2 @ variances)
+    if powers == CURVED:
+        truncation = (REMAINDER * (weights @ values - _fit(n[1:], STRAIGHT)[0] @ values[1:])) ** 2
 
     # Scatter about the fit that is well beyond the noise counts as more noise.
     freedom = len(n) - len(powers)
     misfit, expected = np.sum((residuals @ values) ** 2), np.sum(residuals**2 @ variances)
-    significant = misfit > expected * (1 + 3 * math.sqrt(2 / freedom))
+    significant = misfit > expected * (1 + SIGNIFICANCE * math.sqrt(2 / freedom))
     shells = (misfit - expected) / freedom * (weights @ weights) if significant else 0.0
     return combine(results, list(weights), math.sqrt(truncation + shells))

@@ -18,6 +18,9 @@ from hallmc.system.filling import Filling
 # The shares of each correction that are counted as its own error.
 TIME_STEP_DOUBT = 0.25
 POPULATION_DOUBT = 0.25
+# The fraction of local energies that the weights may limit before the limit biases the result.
+MOST_CLIPPED = 0.01
+_POOR_GUIDE = "the guide is too poor for the time step; leave alpha to be chosen"
 
 
 def time_step(filling: Filling, electrons: int, alpha: float) -> float:
@@ -65,7 +68,8 @@ class Projection:
         noise = analyse(means.influence[..., 0])
         correction = means.values[0] - np.sum(sums["uncorrected"]) / np.sum(sums["count"]) / n
         value = float(means.values[0]) - self._sphere.background(row.softening)
-        parts = {point: Part(noise.error**2, noise.doubt)}
+        misguided = np.sum(sums["clipped"]) > MOST_CLIPPED * np.sum(sums["count"])
+        parts = {point: Part(noise.error**2, _POOR_GUIDE if misguided else noise.doubt)}
         return Result(value, point.alpha, parts, POPULATION_DOUBT * abs(float(correction)))
 
 

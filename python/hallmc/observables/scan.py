@@ -49,14 +49,16 @@ class Scan:
         self._base = options.point(filling, electrons, task, lengths)
         self._means: dict[Point, tuple[Effort, Means]] = {}
         self._cells = {
-            row: grid.first_cell(float(filling), self._sphere.length(row.softening), row.rs)
+            row: grid.first_cell(
+                float(filling), self._sphere.length(row.softening), row.rs, options.jastrow_f
+            )
             for row in rows
             if options.alpha is None and row.rs >= SMALLEST_RS
         }
 
     def assess(self, pilot: bool = False) -> list[Result]:
         places = self._minima(pilot)
-        results = {row: self._minimised(row, place) for row, place in places.items()}
+        results = {row: self._best(row, place) for row, place in places.items()}
         results |= {row: self._fixed(row) for row in self._rows if row not in places}
         return [results[row] for row in self._rows]
 
@@ -97,32 +99,50 @@ class Scan:
         parts = {point: _part((pair.influence * factors).sum(axis=2))}
         return self._finish(row, float(pair.values @ factors), point.alpha, parts)
 
-    def _minimised(self, row: Row, place: float) -> Result:
-        points, smooth = self._stencil(self._cells[row]), self._curve(row, "ground", grid.SMOOTH)
-        # A gap is too noisy to tell the cubic from the full polynomial, and the cubic averages more nodes.
-        curve = self._curve(row, self._kind, grid.SMOOTH if self._kind == "gap" else grid.THROUGH)
-        weights, factors = curve.weights(place), curve.factors(place)
-        energies = [(self._pair(point, row, "ground").influence * factors).sum(axis=2) for point in points]
-        # How far each node's noise moves the minimum.
-        curvature = smooth(place, order=2)
-        shifts = -smooth.weights(place, order=1) / curvature if place > 0 and curvature > 0 else 0 * weights
-
-        value, parts = curve(place), {}
-        if self._kind == "gap":
-            slope = curve(place, order=1)
-            for point, weight, shift, energy in zip(points, weights, shifts, energies, strict=True):
-                gap = (self._pair(point, row, "gap").influence * factors).sum(axis=2)
-                parts[point] = _part(weight * gap + slope * shift * energy)
+    def _best(self, row: Row, place: float) -> Result:
+        if self._kind == "ground":
+            result = self._energy(row, place)
         else:
-            nodes = [_part(energy) for energy in energies]
-            for point, weight, node in zip(points, weights, nodes, strict=True):
-                parts[point] = node._replace(variance=weight**2 * node.variance)
-            # Noise draws the minimum towards the nodes that came out low. This is the mean effect.
-            pulls = shifts * (curve.weights(place, order=1) + curvature / 2 * shifts)
-            bias = float(pulls @ [node.variance for node in nodes])
-            limit = abs(place * smooth.potential_slope(place)) / 2  # the whole gain from mixing
-            value -= min(max(bias, -limit), limit)
-        return self._finish(row, value, grid.alpha(place), parts)
+            # The cubic averages more nodes, but very precise gaps can tell it from the full polynomial.
+            result = self._gap(row, place, grid.SMOOTH)
+            finer = self._curve(row, "ground").minimum()[0]
+            change = abs(self._curve(row, "gap")(finer) - self._curve(row, "gap", grid.SMOOTH)(place))
+            if change > 4 * result.error and change > 4 * (full := self._gap(row, finer, grid.THROUGH)).error:
+                result = full
+        if place > grid.LAST_CELL + 0.99:
+            doubt = f"the best alpha lies beyond the scan's end at {result.alpha:.0f}"
+            return replace(result, parts={p: part._replace(doubt=doubt) for p, part in result.parts.items()})
+        return result
+
+    def _noise(self, row: Row, kind: str, factors: Floats) -> list[Floats]:
+        """The influences of V + α²G/(2 r_s) at each node of the row's stencil."""
+        pairs = (self._pair(point, row, kind) for point in self._stencil(self._cells[row]))
+        return [(pair.influence * factors).sum(axis=2) for pair in pairs]
+
+    def _energy(self, row: Row, place: float) -> Result:
+        curve, smooth = self._curve(row, "ground"), self._curve(row, "ground", grid.SMOOTH)
+        nodes = [_part(noise) for noise in self._noise(row, "ground", curve.factors(place))]
+        parts = {
+            point: node._replace(variance=weight**2 * node.variance)
+            for point, weight, node in zip(
+                self._stencil(curve.cell), curve.weights(place), nodes, strict=True
+            )
+        }
+        # Noise draws the minimum towards the nodes that came out low. This is the mean effect.
+        shifts = smooth.shifts(place)
+        pulls = shifts * (curve.weights(place, order=1) + smooth(place, order=2) / 2 * shifts)
+        limit = abs(place * smooth.potential_slope(place)) / 2  # the whole gain from mixing
+        bias = np.clip(pulls @ [node.variance for node in nodes], -limit, limit)
+        return self._finish(row, curve(place) - float(bias), grid.alpha(place), parts)
+
+    def _gap(self, row: Row, place: float, degree: int) -> Result:
+        """A node's noise enters directly, and by moving α."""
+        curve = self._curve(row, "gap", degree)
+        moves = curve(place, order=1) * self._curve(row, "ground", degree).shifts(place)
+        gaps, energies = (self._noise(row, kind, curve.factors(place)) for kind in ("gap", "ground"))
+        nodes = zip(self._stencil(curve.cell), curve.weights(place), gaps, moves, energies, strict=True)
+        parts = {point: _part(weight * gap + move * energy) for point, weight, gap, move, energy in nodes}
+        return self._finish(row, curve(place), grid.alpha(place), parts)
 
     def _finish(self, row: Row, total: float, alpha: float, parts: dict[Point, Part]) -> Result:
         if self._kind == "gap":

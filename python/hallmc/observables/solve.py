@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from hallmc.backend.protocol import Task
 from hallmc.observables import limit
-from hallmc.observables.convergence import Result, converge
+from hallmc.observables.convergence import Result, converge, wanted_records
 from hallmc.observables.options import Options
 from hallmc.observables.projection import Projection
 from hallmc.observables.scan import Row, Scan
@@ -58,7 +58,7 @@ class Problem:
         open_rows = list(range(len(rows)))
         last = REFINEMENTS if refine and not sampler.sweeps else 0
         for refinement in range(last + 1):
-            assess = self._assessor(sampler, [rows[i] for i in open_rows], refinement)
+            assess = self.assessor(sampler, [rows[i] for i in open_rows], refinement)
             found = converge(sampler, assess, [targets[i] for i in open_rows], refinable=refinement < last)
             results |= dict(zip(open_rows, found, strict=True))
             open_rows = [i for i in open_rows if results[i].error > targets[i] * (1 + 1e-9)]
@@ -66,7 +66,7 @@ class Problem:
                 break
         return [results[i] for i in range(len(rows))]
 
-    def _assessor(self, sampler: Sampler, rows: Sequence[Row], refinement: int) -> Callable[[], list[Result]]:
+    def assessor(self, sampler: Sampler, rows: Sequence[Row], refinement: int) -> Callable[[], list[Result]]:
         def at(electrons: int) -> Scan | Projection:
             if self.method == "diffusion":
                 return Projection(sampler, self.options, self.filling, electrons, rows, refinement)
@@ -84,6 +84,16 @@ class Problem:
             ]
 
         return assess
+
+
+def announce(sampler: Sampler, plans: Sequence[tuple[Problem, Sequence[Row], Sequence[float]]]) -> None:
+    """A first look at several problems, so that a very long run says so before any of them is solved."""
+    goals = [
+        goal
+        for problem, rows, targets in plans
+        for goal in zip(problem.assessor(sampler, rows, 0)(), targets, strict=True)
+    ]
+    sampler.announce(wanted_records(sampler, goals), f"error={min(target for _, target in goals):.3g}")
 
 
 def pose(task: Task, filling: Filling, electrons: Any, method: Any, options: Options) -> Problem:

@@ -57,7 +57,8 @@ def structure(
     """g(r) and S(q) of the best variational state, in units of a.
 
     `distance` is the chord at the middle of a bin, `g` the pair density over n², and `wavevector`
-    √(L(L+1))/R. `error` bounds the errors of both. The other arguments are those of `energy`.
+    √(L(L+1))/R. `error` bounds the errors of both, at the α that is reported. The other arguments are
+    those of `energy`.
     """
     given = dict(locals())
     state = parse_filling(filling)

@@ -29,7 +29,7 @@ def functional_figure(grid: pl.DataFrame) -> Figure:
     for curve in curves[:: -(-len(curves) // 8)]:
         label = f"${symbols[across]} = {curve[across][0]:.3g}$"
         axes.plot(curve[along], curve["energy"], "-" if len(curve) > 20 else "o-", label=label)
-    axes.legend()
+    figure.legend(loc="outside right upper")
     return figure
 
 

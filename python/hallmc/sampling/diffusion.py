@@ -17,7 +17,7 @@ from hallmc.sampling.point import GENERATION, Point
 from hallmc.sampling.samples import Samples, in_blocks, joined
 
 # In units of the time in which the cyclotron gap damps an excitation by e, which is σ² = ν/2.
-PROJECTION_TIME = 12.0
+PROJECTION_TIME = 16.0
 MEMORY_TIME = 8.0
 
 
@@ -28,8 +28,12 @@ def _generations(point: Point, time: float) -> int:
 def project(team: Team, state: State) -> State:
     """One generation of the warm-up, in which the populations leave the variational state."""
     point = team.point
-    state, _ = _generation(team, state._replace(step=math.sqrt(point.time_step)))
-    if state.memory.shape[1] <= _generations(point, PROJECTION_TIME):
+    state, samples = _generation(team, state._replace(step=math.sqrt(point.time_step)))
+    left = _generations(point, PROJECTION_TIME) + 1 - state.memory.shape[1]
+    if left >= _generations(point, MEMORY_TIME):
+        # The reference follows the energy down, until the generations that sampling will remember.
+        state.memory[:, 0] = point.rs * samples["uncorrected"].mean()
+    if left > 0:
         return state
     return state._replace(stage=SAMPLING)
 
@@ -52,8 +56,8 @@ def _generation(team: Team, state: State) -> tuple[State, Samples]:
     memory = state.memory if state.memory.size else np.full((point.chains, 1), energy.mean())
 
     # Rejected steps let no time pass. The limit tames 1/d and the nodes, and lifts as the step shrinks.
-    limit = math.sqrt(point.electrons / point.time_step)
-    action = np.clip(energy - memory[:, :1, None], -limit, limit) * point.time_step * accepted
+    limit, excess = 2 * math.sqrt(point.electrons / point.time_step), energy - memory[:, :1, None]
+    action = np.clip(excess, -limit, limit) * point.time_step * accepted
     weights = np.exp(action / 2 - action.cumsum(axis=2))
     growth = weights.mean(axis=1)
     past = np.exp(memory[:, 1:][:, -_generations(point, MEMORY_TIME) :].sum(axis=1, keepdims=True))
@@ -64,6 +68,7 @@ def _generation(team: Team, state: State) -> tuple[State, Samples]:
         "potential": mean_potential[..., None],
         "kinetic": mean_kinetic,
         "uncorrected": mean_potential + mean_kinetic / (2 * point.rs),
+        "clipped": (np.abs(excess) > limit).mean(axis=1),
     }
 
     # A comb of equally spaced teeth picks the next generation.

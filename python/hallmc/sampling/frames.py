@@ -10,7 +10,7 @@ _PER_SOFTENING = ("potential", "exciton_potential")
 _LISTS = {name: f"_{name}" for name in ("controls", "exciton_controls", "structure")}
 _NUMBERS = (
     *("count", "weight", "potential", "kinetic", "gradient"),
-    *("exciton_weight", "exciton_potential", "exciton_kinetic", "exciton_gradient", "uncorrected"),
+    *("exciton_weight", "exciton_potential", "exciton_kinetic", "exciton_gradient", "uncorrected", "clipped"),
 )
 _PARAMETERS: dict[str, pl.DataType] = {
     **dict.fromkeys(("task", "filling", "estimator", "backend"), pl.String()),

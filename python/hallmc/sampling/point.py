@@ -9,6 +9,8 @@ from typing import Any
 from hallmc.backend.protocol import Estimator, Model, Task
 from hallmc.system.filling import Family, Filling
 
+# Raise it with any change to the walks or the records, so that stored samples are not mistaken for new ones.
+REVISION = 1
 # Diffusion steps between two resamplings of a population.
 GENERATION = 16
 
@@ -44,7 +46,8 @@ class Point:
     @property
     def parameters(self) -> dict[str, Any]:
         fields = {name: getattr(self, name) for name in self.__dataclass_fields__}
-        return fields | {"filling": str(self.filling), "chains": self.chains, "interval": self.interval}
+        derived = {"chains": self.chains, "interval": self.interval, "revision": REVISION}
+        return fields | {"filling": str(self.filling)} | derived
 
     @cached_property
     def name(self) -> str:

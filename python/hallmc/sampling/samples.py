@@ -11,7 +11,9 @@ WEIGHTS = ("count", "weight", "exciton_weight")
 
 def weight_of(name: str) -> str:
     """A block holds the sum of each weight, and for every other quantity its mean under this weight."""
-    return "exciton_weight" if name.startswith("exciton") else "count" if name == "uncorrected" else "weight"
+    if name in ("uncorrected", "clipped"):
+        return "count"
+    return "exciton_weight" if name.startswith("exciton") else "weight"
 
 
 def _aligned_weight(samples: Samples, name: str) -> Floats:

@@ -35,10 +35,12 @@ class Store:
         self._folder = folder
         self._versions = {name: version(name) for name in ("hallmc", "numpy", "polars")}
         self._leftovers = list(folder.glob("*.partial"))
-        one_of_each_run = {path.name.partition(".")[0]: path for path in folder.glob("*.parquet")}
+        # By name up to the length, which differs where `sweeps` cut a unit short.
+        self._units = {_start(path): path for path in folder.glob("*.parquet")}
+        one_of_each_run = {path.name.partition(".")[0]: path for path in self._units.values()}
         for path in one_of_each_run.values():
             try:
-                _metadata(path, path)
+                _metadata(path, path.read_bytes())
             except NewerFormatError:
                 raise
             except _DAMAGE:
@@ -55,7 +57,7 @@ class Store:
         path = self._path(job)
         try:
             content = path.read_bytes()
-            metadata = _metadata(path, io.BytesIO(content))
+            metadata = _metadata(path, content)
             frame = pl.read_parquet(io.BytesIO(content))
             outcome = Outcome(_decode(metadata["hallmc.state"]), frames.from_frame(job, frame))
             if metadata["hallmc.checksum"] == _checksum(path, outcome):
@@ -70,7 +72,11 @@ class Store:
         return None
 
     def save(self, job: Job, outcome: Outcome) -> None:
+        """Of two units with one start only the longer is kept, so that no record is stored twice."""
         path = self._path(job)
+        rival = self._units.get(_start(path), path)
+        if _length(rival) > _length(path):
+            return
         provenance = {
             "parameters": job.point.parameters,
             "versions": self._versions,
@@ -91,6 +97,8 @@ class Store:
             raise OSError(
                 error.errno, f"{message}. What it holds is intact, and the same call resumes"
             ) from None
+        if rival != path:
+            rival.unlink(missing_ok=True)
 
     def _write(self, path: Path, content: bytes) -> None:
         partial = path.with_name(f"{path.name}.{uuid.uuid4().hex}.partial")
@@ -109,10 +117,16 @@ class Store:
                 leftover.unlink(missing_ok=True)
 
 
-def _metadata(path: Path, source: Path | io.BytesIO) -> dict[str, str]:
-    metadata = pl.read_parquet_metadata(
-        io.BytesIO(source.read_bytes()) if isinstance(source, Path) else source
-    )
+def _start(path: Path) -> str:
+    return path.stem.partition("+")[0]
+
+
+def _length(path: Path) -> int:
+    return int(path.stem.partition("+")[2] or 0)
+
+
+def _metadata(path: Path, content: bytes) -> dict[str, str]:
+    metadata = pl.read_parquet_metadata(io.BytesIO(content))
     if (found := int(metadata["hallmc.format"])) > FORMAT:
         raise NewerFormatError(
             f"store holds {path}, which has the newer format version {found}; "

@@ -54,6 +54,8 @@ def estimate(values: Any) -> Estimate:
     """
     wanted = "values must be real numbers, in a series or an array of shape (chains, steps)"
     try:
+        if np.ma.is_masked(values):
+            raise TypeError("it has masked entries")
         array = np.asarray(values)
         if array.dtype.kind not in "biufO":
             raise TypeError(f"it holds {array.dtype}")

@@ -80,7 +80,7 @@ def choice(name: str, value: Any, allowed: Sequence[Name]) -> Name:
 
 
 def jastrow_f(value: Any) -> float:
-    return number("jastrow_f", value, 0.05, 20.0)
+    return number("jastrow_f", value, 0.05, 4.0)
 
 
 def writable_folder(name: str, value: Any) -> Path:

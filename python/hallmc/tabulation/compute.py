@@ -13,7 +13,7 @@ from hallmc.observables.conditions import Condition, parse_conditions
 from hallmc.observables.options import parse_options
 from hallmc.observables.report import Record
 from hallmc.observables.scan import Row
-from hallmc.observables.solve import Problem, pose
+from hallmc.observables.solve import Problem, announce, pose
 from hallmc.sampling.sampler import Sampler
 from hallmc.system import arguments
 from hallmc.system.filling import parse_fillings
@@ -66,6 +66,12 @@ def tables(
     points: list[Record] = []
     rows: dict[str, list[Record]] = {task: [] for task in tasks}
     with options.sampler() as sampler:
+        if options.error and len(fillings) > 1:
+            every_row = [Row(x, r) for x in softenings for r in grid]
+            announce(
+                sampler,
+                [(p, every_row, [options.error] * len(every_row)) for p in problems if p.task == "energy"],
+            )
         for problem in problems:
             conditions = parse_conditions(problem, rs=grid, softening=softenings)
             if problem.task == "gap":
