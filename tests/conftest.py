@@ -3,6 +3,7 @@ from hypothesis import settings
 
 import hallmc as hm
 
+pytest.register_assert_rewrite("support")
 settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("seeded")
 

@@ -76,7 +76,7 @@ def test_control_variates_move_no_mean(filling, electrons):
     """Many short runs, where a bias from fitting the coefficients would be largest."""
     options = {"rs": 8, "electrons": electrons, "alpha": 2}
     short = [
-        hm.energy(filling, sweeps=2000, seed=seed, threads=1, **options)["energy"][0] for seed in range(60)
+        hm.energy(filling, sweeps=5000, seed=seed, threads=1, **options)["energy"][0] for seed in range(60)
     ]
     plain = hm.energy(filling, estimator="paper", error=6e-5, **options)
     assert_agrees(np.mean(short), np.std(short) / math.sqrt(59), plain["energy"][0], 8e-5, plain["error"][0])

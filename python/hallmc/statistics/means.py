@@ -10,6 +10,8 @@ FEWEST_BLOCKS = 64
 # A hundredth of the raw noise is left in. With a few electrons the controls remove nearly all of it,
 # and what remains comes from rare configurations that a short run would miss.
 SHRINKAGE = 0.99
+# The controls are nearly collinear, and fitting their faintest combinations only fits noise.
+RIDGE = 3e-6
 
 
 class Means(NamedTuple):
@@ -43,6 +45,6 @@ def _regress(controls: Floats, targets: Floats) -> Floats:
     centred = controls - controls.mean(axis=(0, 1))
     scale = np.sqrt((centred**2).sum(axis=(0, 1)))[:, None] + 1e-300
     centred /= scale.T
-    normal = np.einsum("cbk,cbl->kl", centred, centred) + 1e-10 * np.eye(len(scale))
+    normal = np.einsum("cbk,cbl->kl", centred, centred) + RIDGE * np.eye(len(scale))
     solution: Floats = np.linalg.solve(normal, np.einsum("cbk,cbq->kq", centred, targets)) / scale
     return solution

@@ -26,42 +26,43 @@ def rational(fit: Mapping[str, Any], rs: ArrayLike) -> Floats:
 def fit_rational(
     rs: Floats, values: Floats, errors: Floats, orders: tuple[tuple[int, int], ...]
 ) -> dict[str, float]:
-    """The lowest order that the points support. The first is at r_s = 0, and is a0 itself."""
-    change, errors = values[1:] - values[0], np.hypot(errors[1:], 1e-15)
+    """The lowest order that the points support. The first point is at r_s = 0."""
+    # Less the first value, which keeps the least squares well scaled.
+    change, errors = values - values[0], np.hypot(errors, 1e-15)
     candidates = []
     for order in orders:
         if sum(order) < len(rs):
-            fit = _fit_change(rs[1:], change, errors, order)
-            chi_square = np.sum(((rational(fit, rs[1:]) - change) / errors) ** 2)
+            fit = _fit_order(rs, change, errors, order)
+            chi_square = np.sum(((rational(fit, rs) - change) / errors) ** 2)
             candidates.append((chi_square + SIGNIFICANCE * sum(order), fit))
-    best, a0 = min(candidates, key=lambda candidate: candidate[0])[1], float(values[0])
-    return best | {"a0": a0, "a1": best["a1"] + a0 * best["b1"], "a2": best["a2"] + a0 * best["b2"]}
+    best, first = min(candidates, key=lambda candidate: candidate[0])[1], float(values[0])
+    denominator = {"a0": 1.0, "a1": best["b1"], "a2": best["b2"]}
+    return best | {name: best[name] + first * term for name, term in denominator.items()}
 
 
-def _fit_change(rs: Floats, change: Floats, errors: Floats, order: tuple[int, int]) -> dict[str, float]:
+def _fit_order(rs: Floats, values: Floats, errors: Floats, order: tuple[int, int]) -> dict[str, float]:
     """The numerator is linear least squares. The denominator has positive coefficients, and so no zero."""
     from scipy.optimize import least_squares  # slow to import
 
-    powers = rs[:, None] ** np.array([1, 2])
+    powers, degrees = rs[:, None] ** np.arange(3), np.arange(1, order[1] + 1)
 
     def solve(logarithms: Floats) -> tuple[Floats, Floats]:
-        denominator = 1 + powers[:, : order[1]] @ np.exp(logarithms)
-        design = powers[:, : order[0]] / (denominator * errors)[:, None]
-        numerator = np.linalg.lstsq(design, change / errors)[0]
-        return numerator, design @ numerator - change / errors
+        denominator = 1 + powers[:, degrees] @ np.exp(logarithms)
+        design = powers[:, : order[0] + 1] / (denominator * errors)[:, None]
+        numerator = np.linalg.lstsq(design, values / errors)[0]
+        return numerator, design @ numerator - values / errors
 
     def misfit(logarithms: Floats) -> Floats:
         return solve(logarithms)[1]
 
     logarithms = np.zeros(0)
     if order[1]:
-        # Nothing may happen on a scale much finer than the points' spacing.
-        degrees = np.arange(1, order[1] + 1)
-        bounds = (degrees * np.log(1e-3 / rs.max()), degrees * np.log(3 / rs.min()))
-        starts = [degrees * np.log(scale / rs.max()) for scale in (0.1, 1.0, 2.9)]
-        trials = [least_squares(misfit, start, bounds=bounds) for start in starts]
+        # Nothing may happen on a scale finer than both the points' spacing and r_s = 1.
+        lowest, highest = np.log(1e-3 / rs[-1]), np.log(max(1 / rs[1], 1))
+        starts = degrees * np.linspace(lowest, highest, 6)[2:-1, None]
+        trials = [least_squares(misfit, x, bounds=(degrees * lowest, degrees * highest)) for x in starts]
         logarithms = min(trials, key=lambda trial: trial.cost).x
     fit = dict.fromkeys(COEFFICIENTS, 0.0)
-    fit |= zip(("a1", "a2"), map(float, solve(logarithms)[0]), strict=False)
+    fit |= zip(("a0", "a1", "a2"), map(float, solve(logarithms)[0]), strict=False)
     fit |= zip(("b1", "b2"), map(float, np.exp(logarithms)), strict=False)
     return fit
