@@ -1,8 +1,8 @@
 """Measures hallmc against the textbook program, and prints the table of docs/performance.md.
 
-    python benchmarks/speed.py [--seeds 5] [--only TEXT]
+    python benchmarks/speed.py [--seeds 3] [--only TEXT]
 
-Run it on an idle machine; it takes about seven minutes. Each figure is a median over seeds, and each of
+Run it on an idle machine; it takes about twelve minutes. Each figure is a median over seeds, and each of
 our runs is timed right after the baseline's.
 """
 
@@ -53,9 +53,10 @@ def energy(
 
 def cost(m: int, electrons: int, alpha: float, seed: int) -> float:
     """The baseline's error² × seconds over ours."""
-    sweeps = round(2.5e8 / electrons**2 / (1 + 2 * alpha))
-    baseline = run_c("textbook", m, electrons, alpha, 5 * alpha, max(sweeps // 2, 1000), seed + 1)
-    frame, seconds = timed(energy(f"1/{m}", electrons, alpha, 12 * sweeps, seed))
+    # Long enough for the baseline's 200 blocks to outlast its autocorrelation.
+    sweeps = max(round(1.25e8 / electrons**2 / (1 + 2 * alpha)), 3000)
+    baseline = run_c("textbook", m, electrons, alpha, 5 * alpha, sweeps, seed + 1)
+    frame, seconds = timed(energy(f"1/{m}", electrons, alpha, 16 * sweeps, seed))
     return float(baseline["cost"] / (frame["error"][0] ** 2 * seconds))
 
 
@@ -101,9 +102,9 @@ def growth(alpha: float, _: int) -> float:
 
 def peak(_: int) -> float:
     """Floating-point operations per second in sweeps with the Jastrow factor, in per cent of the peak."""
-    # Per partner: Laughlin's 14, and 1.5 evaluations of ũ at 6 for d², 13 for the root, 2 × 20 for the
+    # Per partner: Laughlin's 14, and 1.5 rough values of ũ at 6 for d², 2 for the root, 22 for the
     # polynomial and 2 for the sums.
-    operations = (14 + 1.5 * 61) * 66**2 * 8 * 4000
+    operations = (14 + 1.5 * 32) * 66**2 * 8 * 4000
     seconds = kernel_seconds("rust", Model("laughlin", 3, 2.0, 0.5, (0.0,), "fast"), 66, 1, 4000)
     return 100 * operations / seconds / (1e9 * run_c("peak")["gflops"])
 
@@ -161,7 +162,7 @@ CASES = [
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--only", default="", help="measure the cases whose name holds this text")
     options = parser.parse_args()
     print(f"Instruction set: {backend.load('rust').instruction_set()}\n")

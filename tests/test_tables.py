@@ -28,7 +28,7 @@ COLUMNS = ["softening", "filling", "a0", "a0_error", "a1", "a2", "b1", "b2"]
 )
 def test_the_lowest_order_that_fits_is_chosen(truth):
     truth = dict(zip(COEFFICIENTS, truth, strict=True))
-    noisy = rational(truth, GRID) + 1e-6 * np.random.default_rng(0).normal(size=len(GRID)) 
+    noisy = rational(truth, GRID) + 1e-6 * np.random.default_rng(0).normal(size=len(GRID))
     fit = fit_rational(GRID, noisy, np.full(len(GRID), 1e-6), ENERGY_ORDERS)
     assert [fit[name] == 0 for name in COEFFICIENTS] == [truth[name] == 0 for name in COEFFICIENTS]
     assert rational(fit, GRID) == pytest.approx(rational(truth, GRID), abs=3e-6)

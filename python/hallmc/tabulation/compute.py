@@ -110,7 +110,7 @@ def _gap_targets(
             0.1 if problem.options.estimator == "paper" else 0.05 if costly else 0.035 if limit else 0.016
         )
         if limit and not costly:
-            unmixed_error = 0.004  # a0 rests on this one point, which needs no scan
+            unmixed_error = 0.004  # a0 is this one point, which needs no scan
     unmixed = [c.row for c in conditions if c.row.rs == 0]
     # A rough first look gives the scale. The second is good enough to hold the target to a few per cent.
     scales = [1e3] * len(unmixed)

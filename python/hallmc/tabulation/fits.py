@@ -26,7 +26,10 @@ def rational(fit: Mapping[str, Any], rs: ArrayLike) -> Floats:
 def fit_rational(
     rs: Floats, values: Floats, errors: Floats, orders: tuple[tuple[int, int], ...]
 ) -> dict[str, float]:
-    """The lowest order that the points support. The first point is at r_s = 0."""
+    """The lowest order that the points support. The first is at r_s = 0, and is a0 itself.
+
+    The order and the denominator are found with a0 free. Otherwise a sharp bend would absorb its noise.
+    """
     # Less the first value, which keeps the least squares well scaled.
     change, errors = values - values[0], np.hypot(errors, 1e-15)
     candidates = []
@@ -34,10 +37,14 @@ def fit_rational(
         if sum(order) < len(rs):
             fit = _fit_order(rs, change, errors, order)
             chi_square = np.sum(((rational(fit, rs) - change) / errors) ** 2)
-            candidates.append((chi_square + SIGNIFICANCE * sum(order), fit))
-    best, first = min(candidates, key=lambda candidate: candidate[0])[1], float(values[0])
-    denominator = {"a0": 1.0, "a1": best["b1"], "a2": best["b2"]}
-    return best | {name: best[name] + first * term for name, term in denominator.items()}
+            candidates.append((chi_square + SIGNIFICANCE * sum(order), order, fit))
+    _, order, best = min(candidates, key=lambda candidate: candidate[0])
+
+    denominator = 1 + rs * (best["b1"] + rs * best["b2"])
+    design = rs[:, None] ** np.arange(1, order[0] + 1) / (denominator * errors)[:, None]
+    a1, a2, *_ = *map(float, np.linalg.lstsq(design, change / errors)[0]), 0.0, 0.0
+    a0 = float(values[0])
+    return best | {"a0": a0, "a1": a1 + a0 * best["b1"], "a2": a2 + a0 * best["b2"]}
 
 
 def _fit_order(rs: Floats, values: Floats, errors: Floats, order: tuple[int, int]) -> dict[str, float]:
