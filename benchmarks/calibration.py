@@ -2,7 +2,7 @@
 
 python benchmarks/calibration.py
 
-It takes about five minutes on two cores.
+It takes about three minutes on two cores.
 """
 
 import warnings
