@@ -56,7 +56,7 @@ def _fit_order(rs: Floats, values: Floats, errors: Floats, order: tuple[int, int
     def solve(logarithms: Floats) -> tuple[Floats, Floats]:
         denominator = 1 + powers[:, degrees] @ np.exp(logarithms)
         design = powers[:, : order[0] + 1] / (denominator * errors)[:, None]
-        numerator = np.linalg.lstsq(design, values / errors)[0]
+        numerator = np.asarray(np.linalg.lstsq(design, values / errors)[0], float)
         return numerator, design @ numerator - values / errors
 
     def misfit(logarithms: Floats) -> Floats:
