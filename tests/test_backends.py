@@ -85,6 +85,7 @@ def test_a_thousand_electrons_walk_without_underflow(task):
     assert_allclose(rust[1], cython[1], rtol=1e-6, atol=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore:.*not reliable")
 @pytest.mark.parametrize("call", [hm.energy, hm.gap])
 def test_threads_and_other_fillings_change_nothing(backend, call):
     options = {"rs": [0, 4], "electrons": 6, "sweeps": 6000, "backend": backend}
