@@ -39,13 +39,13 @@ def sample(
     """
     given = dict(locals())
     state = parse_filling(filling)
-    sphere = Sphere(state.size(electrons, 66), "physical")
+    n = state.size(electrons, 66)
     softenings = arguments.number_list("softening", softening, high=arguments.MAX_SOFTENING)
     arguments.number("alpha", alpha, high=arguments.MAX_ALPHA)
     count = arguments.integer("sweeps", sweeps, 1, 10**15)
     options = parse_options(**given)
-    lengths = tuple(map(replace(sphere, convention=options.convention).length, softenings))
-    point = replace(options.point(state, sphere.electrons, "energy", lengths), raw=True)
+    lengths = tuple(map(Sphere(n, options.convention).length, softenings))
+    point = replace(options.point(state, n, "energy", lengths), raw=True)
     if count > (most := MAX_ROWS * point.interval // len(lengths)):
         raise ValueError(f"sweeps must be at most {most} for the samples to fit in memory, not {sweeps!r}")
 

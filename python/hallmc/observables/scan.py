@@ -42,7 +42,7 @@ class Scan:
         electrons: int,
         rows: Sequence[Row],
     ) -> None:
-        self._sampler, self._rows, self._alpha = sampler, rows, options.alpha
+        self._sampler, self._rows = sampler, rows
         self._kind = "gap" if task == "gap" else "ground"
         self._sphere = Sphere(electrons, options.convention)
         lengths = tuple(sorted({self._sphere.length(row.softening) for row in rows}))

@@ -94,7 +94,7 @@ def tables(
 def _energy_target(problem: Problem, row: Row) -> float:
     """The paper's softened interactions are nearly constant, and its errors small in proportion."""
     if problem.options.convention == "paper":
-        return max(2e-4 / (1 + 25 * row.softening), 8e-6) if row.softening < 0.5 else 8e-6
+        return 2e-4 / (1 + 25 * row.softening) if row.softening < 0.5 else 8e-6
     return max(problem.default_error, 1e-4 if problem.filling.family == "laughlin" else 2e-4)
 
 
