@@ -15,7 +15,7 @@ def reanalyse(folder: Path) -> pl.DataFrame:
     """Chains are independent, so the scatter of their means gives the error."""
     weight = pl.col("weight")
     return (
-        pl.scan_parquet(folder / "*.parquet")
+        pl.scan_parquet(sorted(folder.glob("*.parquet")), glob=False)
         .filter(pl.col("task").is_in(["energy", "gap"]))
         .group_by(*POINT, "chain")
         .agg((pl.col("potential", "kinetic") * weight).sum() / weight.sum())
@@ -31,4 +31,4 @@ def reanalyse(folder: Path) -> pl.DataFrame:
 
 
 if __name__ == "__main__":
-    print(reanalyse(Path(sys.argv[1])).write_csv(), end="")
+    print(reanalyse(Path(sys.argv[1]).expanduser()).write_csv(quote_style="non_numeric"), end="")

@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 
 import numpy as np
+import pandas as pd
 import polars as pl
 import pytest
 from hypothesis import given
@@ -15,6 +16,7 @@ from hallmc.cli.flags import numbers
 from hallmc.sampling import schedule
 from hallmc.sampling.point import Point
 from hallmc.system import arguments
+from hallmc.system.errors import InputError
 from hallmc.system.filling import FILLINGS, parse_filling
 
 QUICK = {"electrons": 4, "sweeps": 4000}
@@ -130,6 +132,10 @@ BAD = [
     ({"rs": [1, None]}, "rs.*None"),
     ({"rs": range(10**12)}, "rs must hold"),
     ({"rs": [[1, 2]]}, "rs"),
+    ({"rs": pd.DataFrame([[1, 2], [3, 4]])}, "rs must be a single row or column"),
+    ({"rs": np.ma.masked_equal([1, 2], 2)}, "rs.*None"),
+    ({"store": "s3://bucket/run"}, "store.*this computer"),
+    ({"store": "$HALLMC_NOT_SET/run"}, "HALLMC_NOT_SET is not set"),
     ({"rs": [0, 1], "alpha": 1}, "alpha must be 0 at rs=0"),
     *(({"sweeps": x}, "sweeps") for x in (0, -1, 2.5, math.inf, 10**15)),
     *(({"error": x}, "error") for x in (0, -1, math.nan)),
@@ -161,8 +167,9 @@ BAD = [
 @pytest.mark.parametrize("call", [hm.energy, hm.gap])
 @pytest.mark.parametrize(("change", "message"), BAD, ids=lambda x: str(x)[:40])
 def test_bad_arguments(call, change, message):
-    with pytest.raises((ValueError, TypeError), match=message):
+    with pytest.raises((ValueError, TypeError), match=message) as caught:
         call(**{"filling": "1/3", "rs": 1} | change)
+    assert isinstance(caught.value, InputError)
 
 
 @pytest.mark.parametrize(
@@ -199,3 +206,48 @@ def test_a_run_of_days_says_so_first():
     with pytest.raises(UserWarning, match="days"):
         # No filling alone would warn.
         hm.energy([f"1/{m}" for m in range(3, 26, 2)], 0, electrons=24, error=1e-7, threads=1)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        pd.DataFrame([2.0, 5.0]),
+        pd.DataFrame([[2, 5]]),
+        pd.Series([2, 5], [7, 8]),
+        pl.DataFrame({"x": [2, 5]}),
+    ],
+)
+def test_a_frame_gives_its_values_and_not_its_labels(table):
+    assert hm.energy(1, table, **QUICK)["rs"].to_list() == [2, 5]
+
+
+@pytest.mark.parametrize("call", [hm.energy, hm.gap])
+def test_generators_serve_everywhere(call):
+    found = call((x for x in (1, 2)), softening=(x for x in (0, 1)), **QUICK)
+    assert found.equals(call([1, 2], softening=[0, 1], **QUICK))
+
+
+@pytest.mark.parametrize(
+    "sample",
+    [{"density": 1.5e15}, {"density": [1e11, 1e14]}, {"field": 1e5}, {"field": 5, "softening_nm": 5e-9}],
+)
+def test_a_sample_in_other_units_is_doubted(sample):
+    with pytest.warns(UserWarning, match="can hardly be meant"):
+        hm.energy("1/3", material="GaAs", alpha=0, **sample, **QUICK)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda **x: hm.gap("6/13", electrons=120, rs=2, error=1e-9, **x),
+        lambda **x: hm.energy(["1/3", 8], electrons=1200, rs=2, error=1e-10, **x),
+        lambda **x: hm.gap("6/13", electrons=math.inf, error=1e-8, **x),
+        lambda **x: hm.energy(8, 5, electrons=400, method="diffusion", sweeps=10**15, **x),
+        lambda **x: hm.structure("6/13", 2, electrons=120, error=1e-9, **x),
+        lambda **x: hm.tables("6/13", electrons=120, gap_error=1e-9, **x),
+    ],
+)
+def test_a_hopeless_run_is_refused_before_any_sampling(tmp_path, call):
+    with pytest.raises(ValueError, match=r"at least .* years"):
+        call(store=tmp_path)
+    assert not list(tmp_path.iterdir())

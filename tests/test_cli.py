@@ -2,12 +2,13 @@
 
 import io
 import json
+import subprocess
 import sys
 
 import numpy as np
 import polars as pl
 import pytest
-from support import run_command
+from support import COMMAND, run_command
 
 import hallmc as hm
 from hallmc.cli import main
@@ -133,3 +134,55 @@ def test_info_and_warnings_from_a_real_process():
     done = run_command("energy", "--filling", "1", "--electrons", "4", "--sweeps", "1")
     assert done.stderr.startswith("Warning: the error of the energy")
     assert "NO" in done.stdout
+
+
+@pytest.mark.filterwarnings("default")
+def test_a_repeated_flag_adds_to_a_list_and_is_otherwise_noticed(cli):
+    line = "energy --filling 1/3 --filling 1 --rs 0 --rs 1,2 --electrons 4 --sweeps 4000 --format json"
+    rows = json.loads(cli(line).out)
+    assert [(row["filling"], row["rs"]) for row in rows] == [(f, r) for f in ("1/3", "1") for r in (0, 1, 2)]
+    assert len(json.loads(cli("xc --filling 1 --filling 2 --rs 1 --rs 2 --format json").out)) == 4
+    assert "--electrons takes one value" in cli(line, "--electrons=6").err
+
+
+def test_version(cli):
+    assert cli("--version").out == f"hallmc {hm.__version__}\n"
+
+
+def test_an_internal_error_is_not_blamed_on_the_user(cli, monkeypatch):
+    monkeypatch.setattr(np.fft, "rfft", lambda *_: int("x"))
+    printed = cli("energy --filling 1 --electrons 4", status=1)
+    assert "Traceback" in printed.err
+    assert "internal error" in printed.err
+
+
+def test_paths_as_people_type_them(cli, monkeypatch, tmp_path):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.chdir(tmp_path)
+    cli("xc --filling 1 --rs 1 --plot=~/a/xc.PNG --export=$HOME/b[1]/xc.dat.gz")
+    assert (tmp_path / "a/xc.PNG").read_bytes().startswith(b"\x89PNG")
+    assert np.loadtxt(tmp_path / "b[1]/xc.dat.gz").shape == (10,)
+    assert sorted(path.name for path in tmp_path.iterdir() if path.name[0] != ".") == ["a", "b[1]"]
+
+
+def test_a_run_says_whether_it_resumed(cli, tmp_path):
+    line = "energy --filling 1 --electrons 4 --store"
+    assert cli(line, tmp_path / "a").err == f"Starting afresh: the store {tmp_path / 'a'} is new\n"
+    assert cli(line, tmp_path / "a").err == f"Resuming from the store {tmp_path / 'a'}\n"
+    assert cli(line, tmp_path / "a", "--seed", 1).err.startswith("Starting afresh")
+
+
+def test_whole_fillings_stay_text(cli):
+    printed = cli("energy --filling 1,1/3 --rs 1:120:1 --alpha 1 --electrons 4 --format csv").out
+    assert pl.read_csv(io.StringIO(printed))["filling"].to_list() == ["1/3"] * 120 + ["1"] * 120
+    assert '\n"1",4,' in cli("energy --filling 1 --electrons 4 --format csv").out
+
+
+@pytest.mark.parametrize("form", ["table", "csv"])
+def test_a_closed_pipe_costs_no_file(tmp_path, form):
+    command = [*COMMAND, "xc", "--plot", tmp_path / "xc.png", "--format", form]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert process.stderr.read() == b""
+    assert process.returncode == 0
+    assert (tmp_path / "xc.png").stat().st_size > 10_000

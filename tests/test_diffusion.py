@@ -51,3 +51,10 @@ def test_a_poor_guide_is_flagged(rs, alpha):
         assert not hm.energy(1, rs, electrons=6, alpha=alpha, method="diffusion", sweeps=200_000)["reliable"][
             0
         ]
+
+
+@pytest.mark.parametrize(("rs", "alpha"), [(20, 60), (20, 40), (3, 16)])
+def test_a_guide_too_narrow_to_show_its_fault_is_flagged(rs, alpha):
+    with pytest.warns(UserWarning, match="guide is too poor"):
+        found = hm.energy(1, rs, electrons=2, alpha=alpha, method="diffusion", error=5e-3)
+    assert not found["reliable"][0]

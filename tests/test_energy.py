@@ -2,12 +2,14 @@
 
 import math
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import pytest
 from support import TwoElectrons, assert_agrees, reference
 
 import hallmc as hm
+from hallmc.sampling import metropolis
 from hallmc.tabulation.fits import rational
 
 UNMIXED = reference("exact_unmixed").partition_by("filling", "electrons", as_dict=True)
@@ -133,3 +135,14 @@ def test_the_scan_follows_a_wide_jastrow_factor_and_admits_its_end():
     assert_agrees(row["energy"], row["error"], TwoElectrons(1).best(5, f=4)[1], 5e-5)
     with pytest.warns(UserWarning, match="beyond the scan's end"):
         hm.energy(1, 200, electrons=2, jastrow_f=4, sweeps=20_000)
+
+
+@pytest.mark.parametrize(
+    "call", [partial(hm.energy, rs=0), partial(hm.gap, rs=0), partial(hm.structure, rs=0), hm.sample]
+)
+def test_a_warm_up_that_never_settles_is_flagged(monkeypatch, tmp_path, call):
+    monkeypatch.setattr(metropolis, "_drifts", lambda _: True)
+    for _ in ("sampled", "read back"):
+        with pytest.warns(UserWarning, match="not reliable.*still drifted"):
+            call(1, electrons=4, sweeps=4000, store=tmp_path)
+        monkeypatch.undo()

@@ -103,3 +103,48 @@ def test_the_influence_of_a_ratio_is_its_jackknife():
     means = weighted_means(sums[..., None], weights, None)
     left_out = (sums.sum() - sums) / (weights.sum() - weights)
     assert means.influence[..., 0] == pytest.approx(2000 * (means.values[0] - left_out), rel=2e-3)
+
+
+@pytest.mark.parametrize(("chains", "steps"), [(1, 200_000), (8, 25_000)])
+def test_a_faint_slow_mode_is_counted(chains, steps):
+    def series(seed):
+        white = np.random.default_rng(seed + 100).normal(size=(chains, steps))
+        return white + 0.1 * autoregressive(0.998, chains, steps, seed)
+
+    errors = np.array([hm.estimate(series(seed)).error for seed in range(10)])
+    ratios = errors / np.sqrt((1 + 0.01 * 1.998 / 0.002) / 200_000)
+    assert ratios.mean() == pytest.approx(1, abs=0.1)
+    assert ratios == pytest.approx(1, abs=0.3)
+
+
+@pytest.mark.parametrize("correlation", [-0.5, -0.9, -0.95])
+def test_an_alternating_series_has_its_small_error(correlation):
+    exact = np.sqrt((1 + correlation) / (1 - correlation) / 100_000)
+    errors = [hm.estimate(autoregressive(correlation, 1, 100_000, seed)).error for seed in range(5)]
+    assert errors == pytest.approx([exact] * 5, rel=0.2)
+
+
+@pytest.mark.parametrize(("chains", "height", "order"), [(64, 3, 1), (64, 1, -1), (4, 3, 1)])
+def test_a_run_that_has_not_warmed_up_is_flagged(chains, height, order):
+    values = autoregressive(0, chains, 1000, 0) + height * np.exp(-np.arange(1000) / 10)[::order]
+    with pytest.warns(UserWarning, match="drifts"):
+        found = hm.estimate(values)
+    assert not found.reliable
+    assert abs(found.mean) < 3 * found.error < 0.15
+
+
+@pytest.mark.parametrize(
+    ("correlation", "chains", "steps"), [(0, 16, 2000), (0.9, 16, 2000), (0.9, 400, 300)]
+)
+def test_steps_by_chains_is_noticed(correlation, chains, steps):
+    values = autoregressive(correlation, chains, steps, 0)
+    with pytest.warns(UserWarning, match="transpose"):
+        found = hm.estimate(values.T)
+    assert not found.reliable
+    assert found.error >= hm.estimate(values).error
+
+
+def test_a_single_column_is_a_series():
+    series = autoregressive(0.9, 1, 5000, 0)[0]
+    for column in (series[:, None], pl.DataFrame({"x": series}), iter(series)):
+        assert hm.estimate(column) == hm.estimate(series)

@@ -99,3 +99,13 @@ def test_a_very_precise_gap_is_taken_at_the_true_best_alpha():
     options = {"rs": 10, "electrons": 2, "sweeps": 100_000}
     scanned, fixed = hm.gap(1, **options), hm.gap(1, alpha=TwoElectrons(1).best(10)[0], **options)
     assert_agrees(scanned["gap"][0], scanned["error"][0], fixed["gap"][0], 4e-6, fixed["error"][0])
+
+
+@pytest.mark.filterwarnings("ignore:.*not reliable")
+def test_stopping_at_a_target_does_not_favour_low_gaps():
+    exact = UNMIXED["1/3", 6]["gap"][0]
+    runs = [hm.gap("1/3", electrons=6, error=0.004, seed=seed, threads=1).row(0)[5:7] for seed in range(400)]
+    gaps, errors = np.array(runs).T
+    assert abs(np.mean((gaps - exact) / errors)) < 0.25
+    assert 0.8 < np.std((gaps - exact) / errors) < 1.25
+    assert errors.max() <= 0.004

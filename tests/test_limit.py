@@ -1,25 +1,32 @@
-"""The extrapolation to infinite N, on made-up results."""
+"""The extrapolation to infinite N."""
+
+import math
 
 import numpy as np
+import polars as pl
 import pytest
+from scipy.integrate import quad
+from scipy.special import erfcx
+from support import assert_agrees, reference
 
+import hallmc as hm
 from hallmc.observables import limit
 from hallmc.observables.convergence import Part, Result
+from hallmc.system import hartree_fock
 from hallmc.system.filling import FILLINGS, parse_filling
 
 
 def extrapolated(filling, task, function, error=1e-9):
     state = parse_filling(filling)
     sizes = limit.sizes(state, task, 0)
-    return limit.extrapolate(
-        state, task, sizes, [Result(function(n), 0, {n: Part(error**2, "")}) for n in sizes]
-    )
+    results = [Result(function(n), 1.0, {n: Part(error**2, "")}) for n in sizes]
+    return limit.extrapolate(state, task, sizes, results, np.zeros(len(sizes)))
 
 
 def test_a_line_is_extrapolated_exactly():
-    found = extrapolated("1/3", "energy", lambda n: -1 + 0.3 / n, error=1e-4)
+    found = extrapolated("1/3", "energy", lambda n: -1 + 0.03 / n, error=1e-4)
     assert found.value == pytest.approx(-1, abs=1e-12)
-    assert found.systematic == 0
+    assert found.systematic < 1e-12
     assert 0.8e-4 < found.error < 2e-4
 
 
@@ -29,10 +36,44 @@ def test_integer_gaps_allow_for_curvature():
     assert 1e-3 < found.error < 1e-2
 
 
+@pytest.mark.parametrize("error", np.geomspace(1e-6, 1e-3, 10))
+def test_curvature_that_hides_in_the_noise_is_covered(error):
+    found = extrapolated("1/3", "energy", lambda n: -1 + 0.3 / n - 0.3 / n**2, error)
+    assert abs(found.value + 1) < found.error < 4 * error + 2e-5
+
+
+@pytest.mark.parametrize(
+    "row", reference("exact_unmixed").filter(pl.col("filling").str.len_chars() == 1).to_dicts()
+)
+def test_hartree_fock_integrals(row):
+    levels, n, potential = int(row["filling"]), row["electrons"], lambda d: 1 / np.hypot(d, row["softening"])
+    assert hartree_fock.energy((levels,), n, potential) == pytest.approx(row["energy"], abs=1e-8)
+    assert hartree_fock.gap(levels, n, potential) == pytest.approx(row["gap"], abs=1e-8)
+
+
+def test_soft_interactions_at_a_filled_level():
+    for row in hm.energy(1, electrons=math.inf, softening=[0.5, 2, 5, 20]).to_dicts():
+        assert_agrees(row["energy"], row["error"], -math.sqrt(math.pi) / 2 * erfcx(row["softening"]), 5e-5)
+
+
+def test_soft_gaps_of_a_filled_level():
+    for row in hm.gap(1, electrons=math.inf, softening=[2, 5, 20], error=3e-3).to_dicts():
+        exact = quad(
+            lambda r, x: 2 * r**3 * math.exp(-(r**2)) / math.hypot(r, x), 0, 12, (row["softening"],)
+        )[0]
+        assert_agrees(row["gap"], row["error"], exact, 3e-3)
+
+
+def test_a_very_soft_interaction_meets_the_sum_rule_of_a_fraction():
+    """To order 1/λ³ only the second moment of the pair correlation counts, and that is exact."""
+    row = hm.energy("1/3", electrons=math.inf, softening=100).row(0, named=True)
+    assert_agrees(row["energy"], row["error"], -1 / 200 + 1 / (12 * 100**3), 1e-9, 2e-11)
+
+
 @pytest.mark.parametrize("misfit", [lambda n: 1 / n**2, lambda n: 1e-3 * np.cos(n)])
 def test_the_error_covers_a_wrong_form(misfit):
     found = extrapolated("1/3", "gap", lambda n: 0.25 + 0.1 / n + misfit(n))
-    assert found.error / 10 < abs(found.value - 0.25) < 4 * found.error
+    assert abs(found.value - 0.25) < 4 * found.error < 0.02
 
 
 @pytest.mark.parametrize("filling", FILLINGS, ids=str)

@@ -1,12 +1,17 @@
 """Executors, clusters, signals, threads and forks."""
 
+import asyncio
+import builtins
 import multiprocessing
 import os
+import re
 import signal
 import subprocess
+import sys
 import threading
 import time
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -16,7 +21,7 @@ from support import COMMAND, run_command, run_python
 import hallmc as hm
 from hallmc import backend as backends
 from hallmc.backend.protocol import Model, Walk
-from hallmc.system import lattice
+from hallmc.system import cores, lattice
 
 RUN = {"filling": ["1/3", 2], "rs": [0, 4], "electrons": 6, "error": 1e-4}
 
@@ -126,3 +131,92 @@ def test_a_non_finite_sample_stops_the_run(monkeypatch, tmp_path):
     with pytest.raises(FloatingPointError, match="non-finite sample"):
         hm.energy(2, 0, electrons=6, store=tmp_path)
     assert not list(tmp_path.iterdir())
+
+
+LATE_FORK = """
+import os, sys, polars as pl
+{before}
+pl.read_csv(b"x\\n1\\n2").group_by("x").len()
+if os.fork() == 0:
+    import hallmc as hm
+    store = lambda: hm.energy(1, electrons=4, store={folder!r})
+    for call in (hm.load_tables, lambda: hm.solve_dot(2, 0.3, 0.4), hm.Functional, store):
+        try:
+            print(call() is not None, flush=True)
+        except RuntimeError as error:
+            print("spawn" in str(error), flush=True)
+    os._exit(0)
+os.wait()
+"""
+
+
+@pytest.mark.parametrize("before", ["", "import hallmc"])
+def test_a_fork_before_the_first_call_does_not_hang(tmp_path, before):
+    done = run_python(LATE_FORK.format(before=before, folder=str(tmp_path)), timeout=60)
+    assert done.stdout.split() == ["True"] * 4
+
+
+@pytest.mark.parametrize(
+    ("value", "most"), [("1", 1), ("", None), ("0", None), ("9999", None), ("2(x3)", None)]
+)
+def test_a_schedulers_grant_limits_the_threads(monkeypatch, value, most):
+    monkeypatch.delenv("SLURM_CPUS_PER_TASK", raising=False)
+    free = cores.usable_cores()
+    monkeypatch.setenv("SLURM_CPUS_PER_TASK", value)
+    assert cores.usable_cores() == (most or free)
+
+
+def test_a_containers_quota_limits_the_threads(monkeypatch, tmp_path):
+    monkeypatch.setattr(cores, "CONTROL_GROUPS", tmp_path)
+    (tmp_path / "cpu.max").write_text("50000 100000\n")
+    assert cores.usable_cores() == 1
+
+
+@pytest.mark.parametrize("error", [CancelledError(), asyncio.CancelledError(), ModuleNotFoundError("hallmc")])
+def test_any_failure_of_an_executor_leads_back_here(expected, error):
+    class Failing:
+        def submit(self, *_):
+            future = Future()
+            future.set_exception(error)
+            return future
+
+    with pytest.warns(UserWarning, match=type(error).__name__):
+        assert hm.energy(**RUN, executor=Failing()).equals(expected)
+
+
+def test_dask_with_no_workers_equal_calls_and_a_closed_client(expected):
+    options = {
+        "n_workers": 0,
+        "processes": False,
+        "protocol": "tcp://",
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    with LocalCluster(threads_per_worker=1, **options) as cluster, Client(cluster) as client:
+        with pytest.raises(UserWarning, match="no workers"):
+            hm.energy(**RUN, executor=client)
+        cluster.scale(1)
+        client.wait_for_workers(1)
+        keys = []
+
+        class Spy:
+            def submit(self, *arguments):
+                keys.append((future := client.submit(*arguments)).key)
+                return future
+
+        for _ in range(2):
+            hm.energy(1, electrons=4, sweeps=3000, executor=Spy())
+        assert len(set(keys)) == len(keys) > 2
+        assert hm.energy(**RUN, executor=client.get_executor()).equals(expected)
+    with pytest.warns(UserWarning, match="goes on in this process"):
+        assert hm.energy(**RUN, executor=client).equals(expected)
+
+
+def test_a_notebook_without_widgets_shows_progress(monkeypatch, capsys):
+    shell = type("ZMQInteractiveShell", (), {"kernel": None})()
+    monkeypatch.setitem(sys.modules, "IPython", SimpleNamespace(get_ipython=lambda: shell))
+    monkeypatch.setitem(sys.modules, "ipywidgets", None)
+    monkeypatch.setattr(builtins, "get_ipython", lambda: shell, raising=False)
+    monkeypatch.setenv("TERM", "xterm-color")
+    hm.energy(1, electrons=4)
+    assert re.search(r"\r.*energy at ν = 1.*100%", capsys.readouterr().err)

@@ -139,18 +139,20 @@ def test_a_run_killed_again_and_again_resumes_exactly(tmp_path):
             process.kill()
         assert process.returncode == -9
     resumed = run_command(*LONG, "--store", tmp_path)
-    assert (resumed.stdout, resumed.stderr) == (run_command(*LONG).stdout, "")
+    assert resumed.stdout == run_command(*LONG).stdout
+    assert resumed.stderr == f"Resuming from the store {tmp_path}\n"
     assert {path.suffix for path in tmp_path.iterdir()} == {".parquet"}
 
 
 def test_two_processes_share_a_store(tmp_path):
     command = [*COMMAND, *LONG, "--store", tmp_path]
     processes = [
-        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) for _ in "ab"
+        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) for _ in "ab"
     ]
-    first, second = (process.communicate()[0] for process in processes)
+    first, second = (process.communicate() for process in processes)
     third = run_command(*LONG, "--store", tmp_path)
-    assert first == second == third.stdout + third.stderr
+    assert first[0] == second[0] == third.stdout
+    assert "Warning" not in first[1] + second[1] + third.stderr
     assert third.returncode == 0
 
 

@@ -1,6 +1,8 @@
 """Fits, tables, their files, and the tables that are shipped."""
 
+import json
 import math
+import re
 
 import numpy as np
 import polars as pl
@@ -60,9 +62,23 @@ def test_tables_and_their_files(tmp_path):
     assert latex.count(r"\begin{tabular}") == 4
     assert latex.count("{") == latex.count("}")
     assert latex.isascii()
+    assert re.findall(r"tabular}{(l*)}", latex) == ["lllll"] * 2 + ["llll"] * 2  # more would overflow a page
     figures = sorted(name for name in paths if name.startswith("figure"))
     assert [name[6] for name in figures] == list("123456")
     assert all(paths[name].read_bytes().startswith(b"\x89PNG") for name in figures)
+
+
+@pytest.mark.filterwarnings("ignore:.*not reliable")
+def test_written_tables_say_what_made_them(tmp_path):
+    found = hm.tables([1, 2, "1/3"], electrons=4, sweeps=2000, seed=7)
+    found.write(tmp_path)
+    for name in ("energy", "gap", "points"):
+        assert pl.read_csv(tmp_path / f"{name}.csv").equals(getattr(found, name))
+    record = (tmp_path / "provenance.json").read_text().strip()
+    assert record == pl.read_parquet_metadata(tmp_path / "points.parquet")["hallmc.provenance"]
+    assert all(record in (tmp_path / name).read_text() for name in ("tables.md", "tables.tex"))
+    assert json.loads(record)["version"] == hm.__version__
+    assert hm.tables(**json.loads(record)["options"]) == found
 
 
 def test_the_published_tables_load(tmp_path):

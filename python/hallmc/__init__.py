@@ -5,6 +5,7 @@ processes light and lets the command line answer Ctrl-C from its first moment.
 """
 
 import importlib
+import os
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -34,6 +35,8 @@ __all__ = [
     "structure",
     "tables",
 ]
+
+_IMPORTED_IN = os.getpid()  # by which a forked child knows itself
 
 _HOMES = {
     "Functional": "functional",

@@ -7,6 +7,7 @@ from typing import Any, cast
 
 from hallmc.backend.protocol import Backend
 from hallmc.system import arguments
+from hallmc.system.errors import InputValueError
 from hallmc.system.notices import warn
 
 NAMES = ("rust", "cython")
@@ -39,7 +40,9 @@ def backends() -> list[str]:
 def load(name: str) -> Backend:
     module = _import(name)
     if isinstance(module, ImportError):
-        raise ValueError(f"backend {name!r} is not installed: {_why_missing(name)}. To get it, {_ADVICE}")
+        raise InputValueError(
+            f"backend {name!r} is not installed: {_why_missing(name)}. To get it, {_ADVICE}"
+        )
     return module
 
 
@@ -58,5 +61,8 @@ def choose(backend: Any) -> str:
     """Checks the argument `backend`, and returns the name of an installed one."""
     name = arguments.choice("backend", backend, ("auto", *NAMES))
     name = _fastest() if name == "auto" else name
-    load(name).instruction_set()
+    try:
+        load(name).instruction_set()
+    except ValueError as error:
+        raise InputValueError(str(error)) from None
     return name

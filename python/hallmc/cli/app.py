@@ -1,9 +1,15 @@
 """The commands."""
 
+import sys
+from collections import Counter
+from typing import Annotated
+
 import typer
 
-from hallmc.cli import density_functional, monte_carlo
+import hallmc
+from hallmc.cli import density_functional, monte_carlo, say
 from hallmc.cli.info import info
+from hallmc.system.notices import warn
 
 app = typer.Typer(
     help="Quantum Monte Carlo of the spin-polarised 2D electron gas in a magnetic field.",
@@ -21,3 +27,28 @@ for command in (
     info,
 ):
     app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        say(f"hallmc {hallmc.__version__}", sys.stdout)
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", "-V", callback=_show_version, is_eager=True, help="Print the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+def warn_of_repeats(words: list[str]) -> None:
+    """The parser would keep the last value of a flag that takes only one, and say nothing."""
+    commands = getattr(typer.main.get_command(app), "commands", {})
+    given = Counter(word.partition("=")[0] for word in words)
+    for option in commands[words[0]].params if words and words[0] in commands else ():
+        if given[option.opts[0]] > 1 and not option.multiple:
+            warn(f"{option.opts[0]} takes one value but is given more than once, so only the last counts")

@@ -1,5 +1,6 @@
 """`hallmc xc` and `hallmc dot`."""
 
+import tempfile
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,9 +11,10 @@ from typer import Exit, Option
 import hallmc
 from hallmc.cli import FAILURE, flags
 from hallmc.cli.flags import LIST, Format
-from hallmc.cli.output import print_frame
+from hallmc.cli.output import print_frame, save_plot
 from hallmc.sampling import progress as bar
-from hallmc.system import arguments, units
+from hallmc.system import arguments, files, units
+from hallmc.system.errors import InputValueError
 
 Model = Annotated[str, Option(help="hallmc, paper or rasolt-perrot.")]
 Thickness = Annotated[float, Option(help="The layer's thickness, in effective Bohr radii.")]
@@ -22,24 +24,24 @@ MAX_GRID = 4_000_000
 
 
 def xc(
-    filling: Annotated[str | None, Option(help=f"Such as 1/3 or inf. {LIST}")] = None,
+    filling: Annotated[list[str] | None, Option(help=f"Such as 1/3 or inf. {LIST}")] = None,
     rs: flags.Rs = None,
     density: Annotated[
-        str | None, Option(help=f"With --vorticity, instead of both, in atomic units. {LIST}")
+        list[str] | None, Option(help=f"With --vorticity, instead of both, in atomic units. {LIST}")
     ] = None,
-    vorticity: Annotated[str | None, Option(help=LIST)] = None,
+    vorticity: Annotated[list[str] | None, Option(help=LIST)] = None,
     model: Model = "hallmc",
     thickness: Thickness = 0.0,
     cusps: Cusps = False,
     plot: flags.Plot = None,
     export: Annotated[
-        Path | None, Option(help="Write the grid and its derivatives for Fortran or C.")
+        str | None, Option(metavar="FILE", help="Write the grid and its derivatives for Fortran or C.")
     ] = None,
     form: flags.Output = Format.table,
 ) -> None:
     """The exchange-correlation functional on a grid, with no sampling."""
-    flags.check_plot(plot)
-    flags.writable_file("export", export)
+    picture = flags.plot_file(plot)
+    exported = None if export is None else files.writable_file("export", export)
     functional = hallmc.Functional(model=model, thickness=thickness, cusps=cusps)  # type: ignore[arg-type]
     if density is None and vorticity is None:
         fine = plot is not None or export is not None
@@ -54,7 +56,7 @@ def xc(
             n = 1 / (np.pi * r**2)
             v = 2 * np.pi * n / nu
     elif density is None or vorticity is None or filling or rs:
-        raise ValueError("give density and vorticity together, and then neither filling nor rs")
+        raise InputValueError("give density and vorticity together, and then neither filling nor rs")
     else:
         densities = arguments.number_list("density", flags.numbers("density", density), above=True)
         n, v = _mesh(
@@ -65,19 +67,16 @@ def xc(
         energy = functional.energy(nu, r)
 
     grid = pl.DataFrame({"filling": nu, "rs": r, "energy": energy} | _potentials(functional, nu, n, v))
-    if export is None:
+    if exported is None:
         print_frame(grid.fill_nan(None), form)
     else:
-        _export(export, grid, repr(functional))
-    if plot is not None:
-        from hallmc.plots.results import functional_figure
-
-        functional_figure(grid).savefig(plot)
+        _export(exported, grid, repr(functional))
+    save_plot(picture, "functional_figure", grid)
 
 
 def _mesh(slow: list[float], fast: list[float]) -> list[Any]:
     if len(slow) * len(fast) > MAX_GRID or np.isnan([*slow, *fast]).any():
-        raise ValueError(
+        raise InputValueError(
             f"the grid must hold at most {MAX_GRID} points, and no NaN; it is {len(slow)} by {len(fast)}"
         )
     return [axis.ravel().astype(float) for axis in np.meshgrid(slow, fast, indexing="ij")]
@@ -97,20 +96,22 @@ def _export(path: Path, grid: pl.DataFrame, description: str) -> None:
         denergy_drs=(3 * energy + 2 * by_log_filling - 2 * vrho * rs) / rs,
     )
     if not np.isfinite(grid.to_numpy()).all():
-        raise ValueError("export needs a grid whose rs and filling are finite and above 0")
+        raise InputValueError("export needs a grid whose rs and filling are finite and above 0")
     header = [
         f"hallmc {hallmc.__version__}, {description}",
         "energy is in e^2/(eps a); density, vorticity, zk, vrho and vvort are in effective atomic units",
         f"{len(grid)} rows, in which the second variable of the grid runs fastest",
         " ".join(grid.columns),
     ]
-    np.savetxt(path, grid.to_numpy(), fmt="%23.15e", header="\n".join(header))
+    with tempfile.TemporaryDirectory() as scratch:  # under its own name, by which NumPy compresses it
+        np.savetxt(Path(scratch, path.name), grid.to_numpy(), fmt="%23.15e", header="\n".join(header))
+        files.write({path: Path(scratch, path.name).read_bytes()})
 
 
 def dot(
     electrons: Annotated[int, Option(help="Their number.")],
     confinement: Annotated[float | None, Option(help="The parabola's level spacing, in meV.")] = None,
-    field: Annotated[str | None, Option(help=f"In tesla. {LIST}")] = None,
+    field: Annotated[list[str] | None, Option(help=f"In tesla. {LIST}")] = None,
     material: Annotated[str | None, Option(help="GaAs, unless --mass and --dielectric are given.")] = None,
     mass: flags.Mass = None,
     dielectric: flags.Dielectric = None,
@@ -118,7 +119,7 @@ def dot(
     omega0: Annotated[
         float | None, Option(help="Instead of --confinement, in effective atomic units.")
     ] = None,
-    omega_c: Annotated[str | None, Option(help=f"With --omega0, instead of --field. {LIST}")] = None,
+    omega_c: Annotated[list[str] | None, Option(help=f"With --omega0, instead of --field. {LIST}")] = None,
     thickness: Thickness = 0.0,
     angular_momentum: Annotated[int | None, Option(help="Rather than the ground state's.")] = None,
     interaction: Annotated[float, Option(help="Scales the Hartree and exchange-correlation terms.")] = 1.0,
@@ -129,10 +130,10 @@ def dot(
     form: flags.Output = Format.table,
 ) -> None:
     """A parabolic quantum dot at one field or several. Exits with 1 if any does not converge."""
-    flags.check_plot(plot)
+    picture = flags.plot_file(plot)
     real = any(x is not None for x in (confinement, field, material, mass, dielectric, thickness_nm))
     if (confinement if real else omega0) is None or (real and (omega0 is not None or omega_c or thickness)):
-        raise ValueError(
+        raise InputValueError(
             "give either confinement (meV), with field, material and thickness-nm, "
             "or omega0, with omega-c and thickness in effective atomic units"
         )
@@ -144,6 +145,8 @@ def dot(
         hartree = medium.hartree_mev
         omega0 = arguments.number("confinement", confinement, above=True) / hartree
         thickness = arguments.number("thickness_nm", thickness_nm or 0) / medium.bohr_nm
+        units.check_field(max(fields, key=abs), "field")
+        units.check_length(thickness_nm or 0, "thickness_nm")
         frequencies = [medium.cyclotron_mev(tesla) / hartree for tesla in fields]
     functional = hallmc.Functional(model=model, thickness=thickness, cusps=cusps)  # type: ignore[arg-type]
     options: dict[str, Any] = {
@@ -167,10 +170,7 @@ def dot(
             shown.advance(1)
     sweep = pl.DataFrame(rows)
     print_frame(sweep, form)
-    if plot is not None:
-        from hallmc.plots.results import dot_figure
-
-        dot_figure(sweep, profiles).savefig(plot)
+    save_plot(picture, "dot_figure", sweep, profiles)
     if not sweep["converged"].all():
         raise Exit(FAILURE)
 

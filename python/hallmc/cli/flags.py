@@ -1,13 +1,15 @@
 """Flags that several commands share, and the parsing of their text."""
 
 import math
+from collections.abc import Sequence
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
-from hallmc.system import arguments
+from hallmc.system import arguments, files
+from hallmc.system.errors import InputValueError
 from hallmc.system.filling import parse_fraction
 
 LIST = "A number, a list such as 0,2,10, or a range start:stop:step."
@@ -19,9 +21,9 @@ class Format(StrEnum):
     json = "json"
 
 
-Filling = Annotated[str, Option(help="Such as 1/3, 2/5 or 2, or a list of them.")]
-Rs = Annotated[str | None, Option(help=f"The Landau-level mixing. {LIST}")]
-Softening = Annotated[str, Option(help=f"λ in the interaction. {LIST}")]
+Filling = Annotated[list[str], Option(help="Such as 1/3, 2/5 or 2, or a list of them.")]
+Rs = Annotated[list[str] | None, Option(help=f"The Landau-level mixing. {LIST}")]
+Softening = Annotated[list[str] | None, Option(help=f"λ in the interaction. {LIST}")]
 Electrons = Annotated[str | None, Option(help="The size, or inf to extrapolate.")]
 Convention = Annotated[str, Option(help="physical, or paper.")]
 Alpha = Annotated[float | None, Option(help="Fix the Jastrow factor's strength, rather than minimise.")]
@@ -36,7 +38,7 @@ Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Da
 Store = Annotated[str | None, Option(metavar="FOLDER", help="Keeps the samples, so that the run resumes.")]
 Progress = Annotated[bool | None, Option("--progress/--no-progress", help="By default, on a terminal.")]
 Output = Annotated[Format, Option("--format", help="How results are printed.")]
-Plot = Annotated[Path | None, Option(help="Draw a figure in this .png, .pdf or .svg file.")]
+Plot = Annotated[str | None, Option(metavar="FILE", help="Draw a figure in this .png, .pdf or .svg file.")]
 Material = Annotated[str | None, Option(help="Such as GaAs.")]
 Mass = Annotated[float | None, Option(help="The effective mass, over the free electron's.")]
 Dielectric = Annotated[float | None, Option(help="The dielectric constant.")]
@@ -49,20 +51,25 @@ def number(name: str, text: str) -> float:
     try:
         return float(text)
     except ValueError:
-        raise ValueError(f"{name} must be a number, not {text!r}") from None
+        raise InputValueError(f"{name} must be a number, not {text!r}") from None
 
 
-def numbers(name: str, text: str) -> list[float]:
-    """Items between commas. A range includes its stop."""
+def items(texts: str | Sequence[str]) -> list[str]:
+    """What stands between the commas, each time that a flag is given."""
+    return (texts if isinstance(texts, str) else ",".join(texts)).split(",")
+
+
+def numbers(name: str, texts: str | Sequence[str]) -> list[float]:
+    """A range includes its stop."""
     values: list[float] = []
-    for item in text.split(","):
+    for item in items(texts):
         ends = [number(name, part) for part in item.split(":")]
         if len(ends) == 1:
             values += ends
             continue
         count = (ends[1] - ends[0]) / ends[2] if len(ends) == 3 and 0 < abs(ends[2]) < math.inf else -1
         if not 0 <= count < arguments.MAX_VALUES:
-            raise ValueError(
+            raise InputValueError(
                 f"{name} must have ranges start:stop:step of 1 to {arguments.MAX_VALUES} values, not {item!r}"
             )
         values += [float(f"{ends[0] + k * ends[2]:.12g}") for k in range(int(count + 1e-9) + 1)]
@@ -77,15 +84,5 @@ def keywords(flags: dict[str, Any], lists: tuple[str, ...] = ()) -> dict[str, An
     return given
 
 
-def writable_file(name: str, path: Path | None, suffixes: tuple[str, ...] = ()) -> None:
-    if path is None:
-        return
-    if suffixes and path.suffix.lower() not in suffixes:
-        raise ValueError(f"{name} must be a file ending in {', '.join(suffixes)}, not '{path}'")
-    if path.is_dir():
-        raise ValueError(f"{name} must be a file, but '{path}' is a folder")
-    arguments.writable_folder(f"the folder of {name}", path.parent)
-
-
-def check_plot(path: Path | None) -> None:
-    writable_file("plot", path, (".png", ".pdf", ".svg"))
+def plot_file(path: str | None) -> Path | None:
+    return None if path is None else files.writable_file("plot", path, (".png", ".pdf", ".svg"))

@@ -10,7 +10,7 @@ from hallmc.cli import flags
 from hallmc.cli.flags import Format
 from hallmc.cli.output import print_frame
 from hallmc.sampling.store import FORMAT
-from hallmc.sampling.workers import usable_cores
+from hallmc.system.cores import usable_cores
 
 
 def info(form: flags.Output = Format.table) -> None:

@@ -9,10 +9,11 @@ import polars as pl
 from typer import Context, Option
 
 import hallmc
-from hallmc.cli import flags
+from hallmc.cli import flags, say
 from hallmc.cli.flags import LIST, Format
-from hallmc.cli.output import print_frame, print_table
-from hallmc.system import arguments
+from hallmc.cli.output import print_frame, print_table, save_plot, show
+from hallmc.system import files
+from hallmc.system.errors import InputValueError
 from hallmc.tabulation import compute, text
 from hallmc.tabulation.tables import Tables, as_text, published
 
@@ -28,11 +29,11 @@ def _cluster(address: str | None) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise ValueError("scheduler needs Dask, which is the extra 'hallmc[dask]'") from None
+        raise InputValueError("scheduler needs Dask, which is the extra 'hallmc[dask]'") from None
     try:
         client = Client(address, timeout=10)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:
-        raise ValueError(
+        raise InputValueError(
             f"scheduler must be the address of a Dask scheduler, not {address!r}: {error}"
         ) from None
     with client:
@@ -51,7 +52,7 @@ def energy_or_gap(
     filling: flags.Filling,
     rs: flags.Rs = None,
     electrons: flags.Electrons = None,
-    softening: flags.Softening = "0",
+    softening: flags.Softening = None,
     convention: flags.Convention = "physical",
     alpha: flags.Alpha = None,
     jastrow_f: flags.JastrowF = 0.5,
@@ -60,12 +61,12 @@ def energy_or_gap(
     method: Annotated[str, Option(help="variational, or diffusion for energies.")] = "variational",
     estimator: flags.Estimator = "fast",
     unit: Annotated[str | None, Option(help="e2/eps_a, e2/eps_l, hartree, meV or K.")] = None,
-    density: Annotated[str | None, Option(help=f"Instead of --rs, in cm⁻². {LIST}")] = None,
-    field: Annotated[str | None, Option(help=f"Instead of --rs, in tesla. {LIST}")] = None,
+    density: Annotated[list[str] | None, Option(help=f"Instead of --rs, in cm⁻². {LIST}")] = None,
+    field: Annotated[list[str] | None, Option(help=f"Instead of --rs, in tesla. {LIST}")] = None,
     material: flags.Material = None,
     mass: flags.Mass = None,
     dielectric: flags.Dielectric = None,
-    softening_nm: Annotated[str | None, Option(help=f"A real sample's λ in nm. {LIST}")] = None,
+    softening_nm: Annotated[list[str] | None, Option(help=f"A real sample's λ in nm. {LIST}")] = None,
     seed: flags.Seed = 0,
     backend: flags.Backend = "auto",
     threads: flags.Threads = None,
@@ -74,16 +75,16 @@ def energy_or_gap(
     progress: flags.Progress = None,
     form: flags.Output = Format.table,
 ) -> None:
-    given = locals() | {"filling": filling.split(",")}
+    given = locals() | {"filling": flags.items(filling)}
     function = getattr(hallmc, str(context.info_name))
     print_frame(_call(function, given, ("rs", "softening", "density", "field", "softening_nm")), form)
 
 
 def tables(
-    filling: flags.Filling = _FILLINGS,
+    filling: Annotated[list[str] | None, Option(help=f"By default {_FILLINGS}.")] = None,
     rs: flags.Rs = None,
     electrons: flags.Electrons = None,
-    softening: flags.Softening = _SOFTENINGS,
+    softening: Annotated[list[str] | None, Option(help=f"λ, by default {_SOFTENINGS}. {LIST}")] = None,
     convention: flags.Convention = "physical",
     jastrow_f: flags.JastrowF = 0.5,
     error: Annotated[float | None, Option(help="The standard error of the energies.")] = None,
@@ -105,20 +106,20 @@ def tables(
     form: flags.Output = Format.table,
 ) -> None:
     """The parameter tables: rational fits of the energy and the gap in rs."""
-    given = locals() | {"filling": filling.split(",")}
+    given = locals() | {"filling": flags.items(filling or _FILLINGS)}
     if out is not None:
-        arguments.writable_folder("out", out)
+        files.writable_folder("out", out)
     found: Tables = _call(hallmc.tables, given, ("rs", "softening"))
     try:
         if form == Format.table:
-            print(f"Fits of {text.FORMULA}, in the {found.convention} convention.")
+            show(f"Fits of {text.FORMULA}, in the {found.convention} convention.")
             for table in as_text(found):
                 print_table(table.header, table.rows, table.title)
         else:
             print_frame(_one_frame(found), form)
-    finally:  # a closed pipe must not cost the files
+    finally:  # a failure to print must not cost the files
         if out is not None:
-            print(f"Wrote {len(found.write(out))} files in {out}", file=sys.stderr)
+            say(f"Wrote {len(found.write(out))} files in {out}", sys.stderr)
 
 
 def _one_frame(found: Tables) -> pl.DataFrame:
@@ -158,7 +159,7 @@ def structure(
 ) -> None:
     """The pair correlation g(r) and the structure factor S(q)."""
     given = dict(locals())
-    flags.check_plot(plot)
+    picture = flags.plot_file(plot)
     found = _call(hallmc.structure, given, ())
     if form == Format.table:
         print_frame(found.pair_correlation, form, "g(r), r in a")
@@ -166,7 +167,4 @@ def structure(
     else:
         both = pl.concat([found.pair_correlation, found.structure_factor], how="diagonal")
         print_frame(both.select("distance", "g", "wavevector", "s", "error"), form)
-    if plot is not None:
-        from hallmc.plots.results import structure_figure
-
-        structure_figure(found).savefig(plot)
+    save_plot(picture, "structure_figure", found)

@@ -2,7 +2,9 @@
 
 import json
 import math
+import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import polars as pl
@@ -10,8 +12,11 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from hallmc.cli import say
 from hallmc.cli.flags import Format
 from hallmc.statistics.estimate import with_error
+from hallmc.system import files
+from hallmc.tabulation.text import csv
 
 # Columns that a table prints as value(error), and the column of that error.
 _ERRORS = {"kelvin": "kelvin_error"} | dict.fromkeys(("energy", "gap", "g", "s"), "error")
@@ -23,25 +28,40 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[str]], title: str
     table = Table(*header, box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for row in rows:
         table.add_row(*row)
-    if title:
-        print(f"\n{title}")
     # Wide enough for any table, since a cropped number is worse than a wrapped line.
-    Console(width=1000, markup=False, highlight=False).print(table)
+    console = Console(width=1000, markup=False, highlight=False)
+    with console.capture() as capture:
+        console.print(table)
+    show(f"\n{title}\n" * bool(title) + capture.get())
+
+
+def show(text: str) -> None:
+    say(text.removesuffix("\n"), sys.stdout)
+
+
+def save_plot(path: Path | None, figure: str, *results: Any) -> None:
+    """`figure` names the function of `plots.results` that draws them."""
+    if path is not None:
+        from hallmc import plots  # Matplotlib is slow to import
+        from hallmc.plots import results as figures
+
+        with plots.usual_style():
+            files.write({path: plots.rendered(getattr(figures, figure)(*results), path.name)})
 
 
 def print_frame(frame: pl.DataFrame, form: Format, title: str | None = None) -> None:
     if form == Format.csv:
-        print(frame.write_csv(), end="")
+        show(csv(frame))
     elif form == Format.json:
         # JSON has no infinity.
         rows = [{k: "inf" if v == math.inf else v for k, v in row.items()} for row in frame.to_dicts()]
-        print(json.dumps(rows, indent=1))
+        show(json.dumps(rows, indent=1))
     else:
         shared = [name for name in _SHARED if name in frame]
         header = [name for name in frame.columns if name not in (*shared, *_ERRORS.values())]
         print_table(header, [[_cell(name, row) for name in header] for row in frame.to_dicts()], title)
         if shared:
-            print(", ".join(f"{name}: {frame[name][0]}" for name in shared))
+            show(", ".join(f"{name}: {frame[name][0]}" for name in shared))
 
 
 def _cell(name: str, row: dict[str, Any]) -> str:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 from hallmc.observables.scan import Row
 from hallmc.observables.solve import Problem
 from hallmc.system import arguments, units
+from hallmc.system.errors import InputValueError
 from hallmc.system.units import RealSample, Unit
 
 
@@ -35,7 +36,7 @@ def parse_conditions(
         name for name, value in (("rs", rs), ("density", density), ("field", field)) if value is not None
     ]
     if len(given) > 1:
-        raise ValueError(f"give one of rs, density and field, not {' and '.join(given)}")
+        raise InputValueError(f"give one of rs, density and field, not {' and '.join(given)}")
     real = density is not None or field is not None
     described = real or any(value is not None for value in (material, mass, dielectric))
     medium = units.parse_material(material, mass, dielectric) if described else None
@@ -51,11 +52,14 @@ def parse_conditions(
             densities = [tesla * filling * units.FLUX_QUANTA_PER_CM2_TESLA for tesla in fields]
         samples = [RealSample(medium, n, filling) for n in densities]
         if (largest := max(sample.rs for sample in samples)) > arguments.MAX_RS:
-            raise ValueError(
+            raise InputValueError(
                 f"{given[0]} must be high enough that rs is at most {arguments.MAX_RS:g}, but "
                 f"{density if field is None else field!r} gives {largest:.3g} "
                 "(density is in cm⁻², and field in tesla)"
             )
+        densest = max(samples, key=lambda sample: sample.density)
+        subject = f"density={densest.density:.3g} at filling {problem.filling}" if field is None else "field"
+        units.check_field(densest.field, subject)
         places: list[tuple[float, RealSample | None]] = [(sample.rs, sample) for sample in samples]
     else:
         places = [
@@ -65,10 +69,11 @@ def parse_conditions(
     softenings = arguments.number_list("softening", softening, high=arguments.MAX_SOFTENING)
     if softening_nm is not None:
         if not real or any(softenings) or problem.options.convention == "paper":
-            raise ValueError(
+            raise InputValueError(
                 "softening_nm needs a density or a field, convention 'physical', and no softening"
             )
         softenings = arguments.number_list("softening_nm", softening_nm)
+        units.check_length(max(softenings), "softening_nm")
 
     conditions = []
     for length in softenings:

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from hallmc.sampling import schedule
@@ -16,6 +16,9 @@ MAX_GROWTH = 16
 PATIENCE, PATIENCE_SECONDS = 3, 20.0
 # A point with less of a result's variance cannot make it unreliable.
 NEGLIGIBLE = 0.05
+# No state of many electrons reaches its default error with fewer records, by a wide margin.
+FEWEST_RECORDS = 0.05
+QUICK_SECONDS = 0.2
 
 
 class Part(NamedTuple):
@@ -23,6 +26,9 @@ class Part(NamedTuple):
 
     variance: float
     doubt: str
+    # For a long tail: the third cumulant, and the variance without the part that the run has not seen.
+    skew: float = 0.0
+    seen: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,7 @@ class Result:
     alpha: float
     parts: Mapping[Point, Part] = field(default_factory=dict)
     systematic: float = 0.0
+    doubt: str = ""  # one that more samples cannot remove
 
     @property
     def statistical(self) -> float:
@@ -57,8 +64,9 @@ def combine(results: Sequence[Result], weights: Sequence[float], systematic: flo
         for point, part in result.parts.items()
     }
     inherited = sum(weight * result.systematic for result, weight in terms)
+    doubt = next((result.doubt for result in results if result.doubt), "")
     value = sum(weight * result.value for result, weight in terms)
-    return Result(value, results[-1].alpha, parts, math.hypot(systematic, inherited))
+    return Result(value, results[-1].alpha, parts, math.hypot(systematic, inherited), doubt)
 
 
 def converge(
@@ -70,7 +78,7 @@ def converge(
     """
     doubled: Counter[Point] = Counter()
     while True:
-        results = assess()
+        results = [_with_doubts_of_the_walk(sampler, result) for result in assess()]
         if sampler.sweeps:
             return results
         hopeful = [
@@ -96,6 +104,13 @@ def converge(
         )
 
 
+def _with_doubts_of_the_walk(sampler: Sampler, result: Result) -> Result:
+    parts = {
+        point: part._replace(doubt=sampler.doubt(point) or part.doubt) for point, part in result.parts.items()
+    }
+    return replace(result, parts=parts)
+
+
 def wanted_records(sampler: Sampler, goals: Iterable[tuple[Result, float]]) -> dict[Point, float]:
     """The points that need more samples for these results to meet their targets, and how many in all."""
     wanted: dict[Point, float] = {}
@@ -103,6 +118,17 @@ def wanted_records(sampler: Sampler, goals: Iterable[tuple[Result, float]]) -> d
         for point, records in _needs(sampler, result, target).items():
             wanted[point] = max(records, wanted.get(point, 0.0))
     return {point: records for point, records in wanted.items() if records > sampler.effort(point).total}
+
+
+def fewest_records(sampler: Sampler, point: Point, ratio: float) -> dict[Point, float]:
+    """A lower bound, before any sampling, for an error `ratio` times below the default one.
+
+    It is left out where a first look, which tells much more, takes no time.
+    """
+    if sampler.sweeps:
+        return {point: sampler.sweeps / point.sweeps_per_record}
+    slow = point.seconds_per_record * schedule.FIRST_RECORDS > QUICK_SECONDS
+    return {point: FEWEST_RECORDS * min(ratio, 1e100) ** 2} if slow else {}
 
 
 def _needs(sampler: Sampler, result: Result, target: float) -> dict[Point, float]:

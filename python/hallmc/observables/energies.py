@@ -13,8 +13,10 @@ from hallmc.observables.options import parse_options
 from hallmc.observables.solve import Problem, announce, pose
 from hallmc.system.arguments import several
 from hallmc.system.filling import parse_fillings
+from hallmc.system.shield import shielded
 
 
+@shielded
 def energy(
     filling: Any,
     rs: Any = None,
@@ -73,6 +75,7 @@ def energy(
     return _compute("energy", locals())
 
 
+@shielded
 def gap(
     filling: Any,
     rs: Any = None,
@@ -108,20 +111,16 @@ def gap(
 
 
 def _compute(task: Task, given: dict[str, Any]) -> pl.DataFrame:
-    fillings = parse_fillings(given["filling"])
     # Every filling reads the lists, and an iterator would serve only the first.
     given = given | {name: several(name, x) for name, x in given.items() if isinstance(x, Iterator)}
-    options = parse_options(**given)
+    fillings, options = parse_fillings(given["filling"]), parse_options(**given)
     problems = [pose(task, filling, given["electrons"], given["method"], options) for filling in fillings]
     requests = [(problem, parse_conditions(problem, **given)) for problem in problems]
 
     rows, asked = [], options.error is not None
     with options.sampler() as sampler:
-        if asked and len(requests) > 1:
-            announce(
-                sampler,
-                [(p, [c.row for c in conditions], _targets(p, conditions)) for p, conditions in requests],
-            )
+        plans = [(p, [c.row for c in conditions], _targets(p, conditions)) for p, conditions in requests]
+        announce(sampler, plans, look=asked and len(plans) > 1)
         for problem, conditions in requests:
             targets = _targets(problem, conditions)
             results = problem.solve(sampler, [c.row for c in conditions], targets, refine=asked)

@@ -11,7 +11,9 @@ from hallmc import backend as backends
 from hallmc.backend.protocol import ESTIMATORS, Model, Spinors
 from hallmc.system import arguments
 from hallmc.system.conventions import CONVENTIONS, Sphere
+from hallmc.system.errors import InputValueError
 from hallmc.system.filling import Filling, parse_filling
+from hallmc.system.shield import shielded
 
 # Electrons closer than this, in diameters, coincide to within rounding.
 COINCIDENT = 1e-14
@@ -24,6 +26,7 @@ class Evaluation:
     kinetic: float  # the real part of the local excess kinetic energy
 
 
+@shielded
 def evaluate(
     filling: Any,
     spinors: Any,
@@ -60,7 +63,7 @@ def evaluate(
         hint = " (as it does with an electron on the hole, at the north pole)" * (
             exciton and not positions[:, 1].all()
         )
-        raise ValueError(
+        raise InputValueError(
             f"spinors lie on a node: the {state} state vanishes there{hint}, so it has no logarithm"
         )
     phase = math.remainder(log_psi.imag, math.tau)
@@ -70,23 +73,23 @@ def evaluate(
 def _parse_spinors(filling: Filling, spinors: Any) -> Spinors:
     wanted = "spinors must be a complex array of shape (N, 2)"
     try:
-        array = np.asarray(spinors, dtype=complex)
+        array = np.ma.filled(arguments.array(spinors).astype(complex), np.nan)
     except (TypeError, ValueError) as error:
-        raise ValueError(f"{wanted}: {error}") from None
+        raise InputValueError(f"{wanted}: {error}") from None
     if array.ndim != 2 or array.shape[1] != 2:
-        raise ValueError(f"{wanted}, not of shape {array.shape}")
+        raise InputValueError(f"{wanted}, not of shape {array.shape}")
     try:
         filling.size(len(array), 0)
     except ValueError as error:
-        raise ValueError(f"spinors has {len(array)} rows, but {error}") from None
+        raise InputValueError(f"spinors has {len(array)} rows, but {error}") from None
 
     norms = np.hypot(*np.abs(array).T)
     if (bad := np.flatnonzero(~np.isfinite(norms) | (norms < 1e-150))).size:
-        raise ValueError(f"spinors must be finite and not zero, but row {bad[0]} is {array[bad[0]]}")
+        raise InputValueError(f"spinors must be finite and not zero, but row {bad[0]} is {array[bad[0]]}")
     normalised: Spinors = array / norms[:, None]
     u, v = normalised.T
     if (pairs := np.argwhere(np.triu(np.abs(np.outer(u, v) - np.outer(v, u)) < COINCIDENT, 1))).size:
-        raise ValueError(
+        raise InputValueError(
             f"spinors must be distinct points, but electrons {pairs[0, 0]} and {pairs[0, 1]} coincide"
         )
     return normalised

@@ -8,9 +8,10 @@ from hallmc.backend.protocol import ESTIMATORS, Estimator, Task
 from hallmc.sampling import progress as bar
 from hallmc.sampling.point import Point
 from hallmc.sampling.sampler import Resources, Sampler
-from hallmc.sampling.workers import usable_cores
-from hallmc.system import arguments
+from hallmc.system import arguments, files
 from hallmc.system.conventions import CONVENTIONS, Convention
+from hallmc.system.cores import usable_cores
+from hallmc.system.errors import InputTypeError, InputValueError
 from hallmc.system.filling import Filling
 
 
@@ -34,7 +35,7 @@ class Options:
 
     def check_alpha(self, rs: float) -> None:
         if self.alpha and rs < 1e-100:
-            raise ValueError(
+            raise InputValueError(
                 f"alpha must be 0 at rs={rs:g}, not {self.alpha:g}: mixing costs infinite energy there"
             )
 
@@ -57,15 +58,15 @@ def parse_options(
 ) -> Options:
     """Takes a public function's `locals()`."""
     if error is not None and sweeps is not None:
-        raise ValueError(f"give error or sweeps, not both: error={error!r} and sweeps={sweeps!r}")
+        raise InputValueError(f"give error or sweeps, not both: error={error!r} and sweeps={sweeps!r}")
     if executor is not None and (
         isinstance(executor, type) or not callable(getattr(executor, "submit", None))
     ):
-        raise TypeError(
+        raise InputTypeError(
             f"executor must be an executor or a Dask client, with a submit method, not {executor!r}"
         )
     if progress is not None and not isinstance(arguments.plain(progress), bool):
-        raise TypeError(f"progress must be True, False or None, not {progress!r}")
+        raise InputTypeError(f"progress must be True, False or None, not {progress!r}")
     return Options(
         convention=arguments.choice("convention", convention, CONVENTIONS),
         alpha=None if alpha is None else arguments.number("alpha", alpha, high=arguments.MAX_ALPHA),
@@ -79,6 +80,6 @@ def parse_options(
             threads=usable_cores() if threads is None else arguments.integer("threads", threads, 1, 1024),
             executor=executor,
             progress=bar.wanted_by_default() if progress is None else bool(progress),
-            store=None if store is None else arguments.writable_folder("store", store),
+            store=None if store is None else files.parse_path("store", store),
         ),
     )

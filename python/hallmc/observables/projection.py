@@ -1,5 +1,6 @@
 """Fixed-phase diffusion energies at one size, extrapolated to a vanishing time step."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -20,7 +21,9 @@ TIME_STEP_DOUBT = 0.25
 POPULATION_DOUBT = 0.25
 # The fraction of local energies that the weights may limit before the limit biases the result.
 MOST_CLIPPED = 0.01
-_POOR_GUIDE = "the guide is too poor for the time step; leave alpha to be chosen"
+# 2 + α over its best value. From 1.7 on, two electrons miss their exact energy by many errors.
+STRONGEST_GUIDE = 1.4
+_POOR_GUIDE = "the guide is too poor; leave alpha to be chosen"
 
 
 def time_step(filling: Filling, electrons: int, alpha: float) -> float:
@@ -48,6 +51,12 @@ class Projection:
 
         mixed = [row for row in rows if row.rs >= SMALLEST_RS]
         self._points: dict[Row, list[Point]] = {}
+        self._best: dict[Row, Result] = {}
+        if options.alpha is not None and mixed:
+            # A poor guide never visits the places that would show its fault, so it is held against the best.
+            with sampler.aside() as aside:
+                scan = Scan(aside, replace(options, alpha=None), "energy", filling, electrons, mixed)
+                self._best = dict(zip(mixed, scan.assess(pilot=True), strict=True))
         for row, alpha in zip(mixed, best_alphas(sampler, options, filling, electrons, mixed), strict=True):
             point = options.point(filling, electrons, "diffusion", (self._sphere.length(row.softening),))
             step = time_step(filling, electrons, alpha) / 2**refinement
@@ -59,6 +68,8 @@ class Projection:
         for row, points in self._points.items():
             coarse, fine = (self._at_one_step(row, point) for point in points)
             results[row] = combine([coarse, fine], [-1, 2], TIME_STEP_DOUBT * (fine.value - coarse.value))
+            if row in self._best and _misguided(results[row], self._best[row]):
+                results[row] = replace(results[row], doubt=_POOR_GUIDE)
         return [results[row] for row in self._rows]
 
     def _at_one_step(self, row: Row, point: Point) -> Result:
@@ -71,6 +82,13 @@ class Projection:
         misguided = np.sum(sums["clipped"]) > MOST_CLIPPED * np.sum(sums["count"])
         parts = {point: Part(noise.error**2, _POOR_GUIDE if misguided else noise.doubt)}
         return Result(value, point.alpha, parts, POPULATION_DOUBT * abs(float(correction)))
+
+
+def _misguided(projected: Result, variational: Result) -> bool:
+    too_strong = (2 + projected.alpha) / (2 + variational.alpha) > STRONGEST_GUIDE
+    return too_strong or projected.value > variational.value + 4 * math.hypot(
+        projected.error, variational.error
+    )
 
 
 def best_alphas(

@@ -30,7 +30,9 @@ def records(
     """`targets` are the errors that the user asked for, if any."""
     rows, doubts = [], []
     for (row, unit, conversion, sample), result in zip(conditions, results, strict=True):
-        doubt = _HEAVY_TAILS if problem.heavy_tails else next(iter(result.doubts.values()), "")
+        doubt = (
+            _HEAVY_TAILS if problem.heavy_tails else result.doubt or next(iter(result.doubts.values()), "")
+        )
         if doubt:
             doubts.append(doubt)
         record: Record = {

@@ -10,11 +10,15 @@ import polars as pl
 from hallmc.observables.options import parse_options
 from hallmc.system import arguments
 from hallmc.system.conventions import Sphere
+from hallmc.system.errors import InputValueError
 from hallmc.system.filling import parse_filling
+from hallmc.system.notices import warn
+from hallmc.system.shield import shielded
 
 MAX_ROWS = 20_000_000
 
 
+@shielded
 def sample(
     filling: Any,
     *,
@@ -47,11 +51,15 @@ def sample(
     lengths = tuple(map(Sphere(n, options.convention).length, softenings))
     point = replace(options.point(state, n, "energy", lengths), raw=True)
     if count > (most := MAX_ROWS * point.interval // len(lengths)):
-        raise ValueError(f"sweeps must be at most {most} for the samples to fit in memory, not {sweeps!r}")
+        raise InputValueError(
+            f"sweeps must be at most {most} for the samples to fit in memory, not {sweeps!r}"
+        )
 
     with options.sampler() as sampler:
         sampler.require([point])
         samples = sampler.samples(point)
+        if doubt := sampler.doubt(point):
+            warn(f"the samples at filling {state} are not reliable: {doubt}")
 
     shape = samples["potential"].shape
     chain, step, which = np.indices(shape).reshape(3, -1)

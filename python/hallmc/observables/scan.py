@@ -17,7 +17,8 @@ from hallmc.observables.convergence import Part, Result
 from hallmc.observables.options import Options
 from hallmc.sampling.point import Point
 from hallmc.sampling.sampler import Sampler
-from hallmc.sampling.schedule import Effort
+from hallmc.sampling.schedule import Effort, first_effort
+from hallmc.statistics import tails
 from hallmc.statistics.estimate import analyse
 from hallmc.statistics.means import Means, weighted_means
 from hallmc.system.conventions import Sphere
@@ -96,7 +97,7 @@ class Scan:
         point = self._base
         factors = np.array([1.0, point.alpha**2 / (2 * row.rs) if point.alpha else 0.0])
         pair = self._pair(point, row, self._kind)
-        parts = {point: _part((pair.influence * factors).sum(axis=2))}
+        parts = {point: self._part(point, (pair.influence * factors).sum(axis=2))}
         return self._finish(row, float(pair.values @ factors), point.alpha, parts)
 
     def _best(self, row: Row, place: float) -> Result:
@@ -121,7 +122,9 @@ class Scan:
 
     def _energy(self, row: Row, place: float) -> Result:
         curve, smooth = self._curve(row, "ground"), self._curve(row, "ground", grid.SMOOTH)
-        nodes = [_part(noise) for noise in self._noise(row, "ground", curve.factors(place))]
+        nodes = list(
+            map(self._part, self._stencil(curve.cell), self._noise(row, "ground", curve.factors(place)))
+        )
         parts = {
             point: node._replace(variance=weight**2 * node.variance)
             for point, weight, node in zip(
@@ -141,17 +144,31 @@ class Scan:
         moves = curve(place, order=1) * self._curve(row, "ground", degree).shifts(place)
         gaps, energies = (self._noise(row, kind, curve.factors(place)) for kind in ("gap", "ground"))
         nodes = zip(self._stencil(curve.cell), curve.weights(place), gaps, moves, energies, strict=True)
-        parts = {point: _part(weight * gap + move * energy) for point, weight, gap, move, energy in nodes}
+        parts = {
+            point: self._part(point, weight * gap + move * energy)
+            for point, weight, gap, move, energy in nodes
+        }
         return self._finish(row, curve(place), grid.alpha(place), parts)
 
     def _finish(self, row: Row, total: float, alpha: float, parts: dict[Point, Part]) -> Result:
         if self._kind == "gap":
-            return Result(
-                total + self._sphere.pole_correction(row.softening, self._base.filling.charge), alpha, parts
+            total += self._sphere.pole_correction(row.softening, self._base.filling.charge)
+            stopped = not self._sampler.sweeps and any(
+                self._sampler.effort(p) != first_effort(p) for p in parts
             )
+            skew, variance = np.sum([(part.skew, part.seen) for part in parts.values()], axis=0)
+            return Result(total + float(tails.recentring(skew, variance, stopped)), alpha, parts)
         n = self._sphere.electrons
         parts = {point: part._replace(variance=part.variance / n**2) for point, part in parts.items()}
         return Result(total / n - self._sphere.background(row.softening), alpha, parts)
+
+    def _part(self, point: Point, influence: Floats) -> Part:
+        result = analyse(influence)
+        variance = result.error**2
+        if (point.task, point.family, point.estimator, point.filling.order) != ("gap", "laughlin", "fast", 3):
+            return Part(variance, result.doubt)
+        growth = tails.unseen(influence, self._sampler.effort(point).total / influence.shape[1])
+        return Part(growth * variance, result.doubt, tails.third_cumulant(influence), variance)
 
     def _pair(self, point: Point, row: Row, kind: str) -> Means:
         """V and G of the ground state, or the exciton's less those."""
@@ -162,11 +179,6 @@ class Scan:
         columns = np.array([point.softenings.index(self._sphere.length(row.softening)), width - 1])
         columns += width * (kind == "gap")
         return Means(means.values[columns], means.influence[..., columns])
-
-
-def _part(influence: Floats) -> Part:
-    result = analyse(influence)
-    return Part(result.error**2, result.doubt)
 
 
 def _means(sampler: Sampler, point: Point) -> Means:

@@ -5,14 +5,19 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy as np
+
 from hallmc.backend.protocol import Task
 from hallmc.observables import limit
-from hallmc.observables.convergence import Result, converge, wanted_records
+from hallmc.observables.convergence import Result, converge, fewest_records, wanted_records
 from hallmc.observables.options import Options
 from hallmc.observables.projection import Projection
 from hallmc.observables.scan import Row, Scan
+from hallmc.sampling.point import Point
 from hallmc.sampling.sampler import Sampler
 from hallmc.system import arguments
+from hallmc.system.conventions import Sphere
+from hallmc.system.errors import InputValueError
 from hallmc.system.filling import Filling
 
 Method = Literal["variational", "diffusion"]
@@ -76,24 +81,43 @@ class Problem:
             return at(self.electrons).assess
         sizes = limit.sizes(self.filling, self.task, refinement)
         parts = [at(size) for size in sizes]
+        shifts = {
+            x: np.array([limit.known_shift(self.filling, self.task, size, x) for size in sizes])
+            for x in {row.softening for row in rows}
+        }
 
         def assess() -> list[Result]:
             by_size = [part.assess() for part in parts]
             return [
-                limit.extrapolate(self.filling, self.task, sizes, row) for row in zip(*by_size, strict=True)
+                limit.extrapolate(self.filling, self.task, sizes, results, shifts[row.softening])
+                for row, *results in zip(rows, *by_size, strict=True)
             ]
 
         return assess
 
 
-def announce(sampler: Sampler, plans: Sequence[tuple[Problem, Sequence[Row], Sequence[float]]]) -> None:
-    """A first look at several problems, so that a very long run says so before any of them is solved."""
-    goals = [
-        goal
-        for problem, rows, targets in plans
-        for goal in zip(problem.assessor(sampler, rows, 0)(), targets, strict=True)
-    ]
-    sampler.announce(wanted_records(sampler, goals), f"error={min(target for _, target in goals):.3g}")
+def announce(
+    sampler: Sampler, plans: Sequence[tuple[Problem, Sequence[Row], Sequence[float]]], look: bool
+) -> None:
+    """Makes a very long run say so before any of it is done. A first `look` tells more than a guess."""
+    least: dict[Point, float] = {}
+    for problem, rows, targets in plans:
+        size = problem.electrons or limit.sizes(problem.filling, problem.task, 0)[-1]
+        task = "diffusion" if problem.method == "diffusion" and any(row.rs for row in rows) else problem.task
+        point = problem.options.point(problem.filling, size, task, (0.0,))
+        lengths = [Sphere(size, problem.options.convention).length(row.softening) for row in rows]
+        # A soft interaction is far less noisy.
+        ratio = max(problem.default_error / (1 + x) ** 5 / t for x, t in zip(lengths, targets, strict=True))
+        least |= fewest_records(sampler, point, ratio)
+    error = f"error={min(min(targets) for _, _, targets in plans):.3g}"
+    sampler.announce(least, f"sweeps={sampler.sweeps}" if sampler.sweeps else error, "at least")
+    if look:
+        goals = [
+            goal
+            for problem, rows, targets in plans
+            for goal in zip(problem.assessor(sampler, rows, 0)(), targets, strict=True)
+        ]
+        sampler.announce(wanted_records(sampler, goals), error)
 
 
 def pose(task: Task, filling: Filling, electrons: Any, method: Any, options: Options) -> Problem:
@@ -101,18 +125,20 @@ def pose(task: Task, filling: Filling, electrons: Any, method: Any, options: Opt
     method = arguments.choice("method", method, METHODS)
     if method == "diffusion":
         if task == "gap":
-            raise ValueError(
+            raise InputValueError(
                 "method must be 'variational' for gaps, not 'diffusion', which gives only energies"
             )
         if filling.family == "jain":
-            raise ValueError(
+            raise InputValueError(
                 f"method 'diffusion' serves fillings 1/m and integers, not the Jain state {filling}"
             )
         if options.estimator != "fast":
-            raise ValueError(f"estimator must be 'fast' with method 'diffusion', not {options.estimator!r}")
+            raise InputValueError(
+                f"estimator must be 'fast' with method 'diffusion', not {options.estimator!r}"
+            )
     infinite = isinstance(value := arguments.plain(electrons), float) and value == math.inf
     if infinite and options.convention == "paper":
-        raise ValueError(
+        raise InputValueError(
             "electrons=inf needs convention 'physical', not 'paper': the paper measures λ in diameters of "
             "the sphere and keeps the Coulomb background, so its energies have no thermodynamic limit"
         )

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from hallmc.observables.convergence import Part, Result, converge
+from hallmc.observables.convergence import Part, Result, converge, fewest_records
 from hallmc.observables.options import parse_options
 from hallmc.observables.projection import best_alphas
 from hallmc.observables.scan import Row
@@ -19,14 +19,16 @@ from hallmc.statistics.means import weighted_means
 from hallmc.system import arguments
 from hallmc.system.filling import parse_filling
 from hallmc.system.notices import warn
+from hallmc.system.shield import shielded
+from hallmc.system.value import Value
 
 BIN_WIDTH = 0.04  # in units of a
 LARGEST_WAVEVECTOR = 10.0  # in units of 1/a
 DEFAULT_ERROR = 0.005
 
 
-@dataclass(frozen=True)
-class Structure:
+@dataclass(frozen=True, eq=False)
+class Structure(Value):
     pair_correlation: pl.DataFrame  # distance, g, error
     structure_factor: pl.DataFrame  # wavevector, s, error
     filling: str
@@ -36,6 +38,7 @@ class Structure:
     reliable: bool
 
 
+@shielded
 def structure(
     filling: Any,
     rs: float = 0.0,
@@ -73,11 +76,13 @@ def structure(
     bins, moments = math.ceil(diameter / BIN_WIDTH), math.ceil(LARGEST_WAVEVECTOR * diameter / 2)
 
     with options.sampler() as sampler:
+        point = replace(options.point(state, n, "structure", (0.0,)), bins=bins, moments=moments)
+        target = options.error or DEFAULT_ERROR
+        asked = f"sweeps={options.sweeps}" if options.sweeps else f"error={target:.3g}"
+        sampler.announce(fewest_records(sampler, point, DEFAULT_ERROR / target), asked, "at least")
         (best,) = best_alphas(sampler, options, state, n, [row])
-        point = replace(options.point(state, n, "structure", (0.0,)), alpha=best, bins=bins, moments=moments)
-        results = converge(
-            sampler, lambda: _assess(sampler, point), [options.error or DEFAULT_ERROR] * (bins + moments)
-        )
+        point = replace(point, alpha=best)
+        results = converge(sampler, lambda: _assess(sampler, point), [target] * (bins + moments))
 
     doubts = [doubt for result in results for doubt in result.doubts.values()]
     if doubts:

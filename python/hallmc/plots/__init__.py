@@ -1,10 +1,25 @@
 """Figures. They use Matplotlib without pyplot, so they need no display and change no global state."""
 
+import io
+from contextlib import AbstractContextManager
 from typing import Any
 
+import matplotlib.style
 from matplotlib.figure import Figure
 
 ENERGY_UNIT = r"$e^2/\epsilon a$"
+
+
+def usual_style() -> AbstractContextManager[None]:
+    """For the figures that go straight to files. The caller's style might need LaTeX or missing fonts."""
+    return matplotlib.style.context("default")
+
+
+def rendered(figure: Figure, name: str) -> bytes:
+    """The content of a file of this name."""
+    content = io.BytesIO()
+    figure.savefig(content, format=name.rpartition(".")[2].lower())
+    return content.getvalue()
 
 
 def panels(*labels: tuple[str, str]) -> tuple[Figure, list[Any]]:

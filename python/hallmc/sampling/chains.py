@@ -16,6 +16,7 @@ class State(NamedTuple):
     step: float
     stage: int  # of the warm-up
     memory: Floats  # what the walk keeps of its past, a row per chain
+    settled: bool = True  # false if the warm-up still drifted at its end
 
 
 # The stages: chains settle under the Metropolis walk, populations under diffusion, and then both sample.

@@ -31,9 +31,11 @@ def warm_up(team: Team, state: State) -> State:
     step = min(state.step * math.exp(gain * (accepted - ACCEPTANCE)), math.sqrt(point.electrons))
 
     rounds, remainder = divmod(state.sweep, shortest_warm_up(point))
-    if remainder == 0 and rounds.bit_count() == 1 and (rounds >= LONGEST_EXTENSION or not _drifts(trace)):
-        stage = PROJECTING if point.task == "diffusion" else SAMPLING
-        return state._replace(step=step, stage=stage, memory=np.zeros((point.chains, 0)))
+    if remainder == 0 and rounds.bit_count() == 1:
+        settled = not _drifts(trace)
+        if settled or rounds >= LONGEST_EXTENSION:
+            stage = PROJECTING if point.task == "diffusion" else SAMPLING
+            return state._replace(step=step, stage=stage, memory=np.zeros((point.chains, 0)), settled=settled)
     return state._replace(step=step, memory=trace)
 
 

@@ -4,8 +4,16 @@ import sys
 from typing import Self
 
 
+def _in_notebook() -> bool:
+    shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
+    return hasattr(shell, "kernel")
+
+
 def wanted_by_default() -> bool:
-    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    try:
+        return _in_notebook() or sys.stderr.isatty()
+    except (AttributeError, ValueError):  # standard error may be missing or closed
+        return False
 
 
 class Progress:
@@ -19,8 +27,10 @@ class Progress:
 
             columns = [progress.TextColumn("{task.description}"), progress.BarColumn()]
             columns += [progress.TaskProgressColumn(), progress.TimeElapsedColumn()]
+            # A notebook redraws a line as a terminal does. Rich's own way there needs ipywidgets.
+            screen = console.Console(stderr=True, force_jupyter=False, force_terminal=_in_notebook() or None)
             self._bar = progress.Progress(
-                *columns, console=console.Console(stderr=True), redirect_stdout=False
+                *columns, console=screen, redirect_stdout=False, redirect_stderr=not _in_notebook()
             )
             self._task = self._bar.add_task("sampling", total=None)
             self._bar.start()

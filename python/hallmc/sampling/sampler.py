@@ -2,12 +2,13 @@
 
 from collections import deque
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
 from hallmc.sampling import schedule
 from hallmc.sampling.chains import SAMPLING, State
+from hallmc.sampling.metropolis import shortest_warm_up
 from hallmc.sampling.point import Point
 from hallmc.sampling.progress import Progress
 from hallmc.sampling.samples import Samples
@@ -16,6 +17,7 @@ from hallmc.sampling.series import Series, Trace
 from hallmc.sampling.store import Store
 from hallmc.sampling.work import Job, Outcome
 from hallmc.sampling.workers import Workers
+from hallmc.system.errors import InputValueError
 from hallmc.system.notices import warn
 
 HOUR, DAY, YEAR = 3600, 86400, 365 * 86400
@@ -80,6 +82,15 @@ class Sampler:
     def samples(self, point: Point) -> Samples:
         return self._runs[point].series.samples()
 
+    def doubt(self, point: Point) -> str:
+        """What is wrong with the walk, apart from its samples."""
+        settled = all(stream.state and stream.state.settled for stream in self._runs[point].streams)
+        return "" if settled else "the energy still drifted at the end of the longest warm-up"
+
+    def aside(self) -> "Sampler":
+        """One for a short check, which leaves the store and the cluster alone."""
+        return Sampler(replace(self._resources, executor=None, store=None, progress=False), None)
+
     def release(self) -> None:
         """Frees the memory of all that has been sampled."""
         self._runs.clear()
@@ -90,17 +101,17 @@ class Sampler:
         efforts = {p: schedule.for_sweeps(p, sweeps) if sweeps else schedule.first_effort(p) for p in points}
         efforts = {p: e for p, e in efforts.items() if p not in self._runs or self.effort(p).total < e.total}
         asked = f"sweeps={sweeps}" if sweeps else "the shortest run at this size"
-        self.announce({point: effort.total for point, effort in efforts.items()}, asked)
+        self.announce({p: e.total + shortest_warm_up(p) / p.interval for p, e in efforts.items()}, asked)
         self.extend(efforts)
 
-    def announce(self, records: Mapping[Point, float], asked: str) -> None:
+    def announce(self, records: Mapping[Point, float], asked: str, bound: str = "about") -> None:
         """Says so if this much work would take very long, and refuses it if it is hopeless."""
         cores = self._resources.threads
         seconds = sum(point.seconds_per_record * count for point, count in records.items()) / cores
         length = f"{seconds / YEAR:.2g} years" if seconds > YEAR else f"{seconds / DAY:.2g} days"
-        message = f"{asked} would take about {length} on {cores} thread{'s' * (cores > 1)}"
+        message = f"{asked} would take {bound} {length} on {cores} thread{'s' * (cores > 1)}"
         if seconds > YEAR * (1 if self._resources.executor is None else CLUSTER_CORES / cores):
-            raise ValueError(
+            raise InputValueError(
                 f"{message}, which is too many days to start; ask for a larger error or fewer sweeps"
             )
         if seconds > 12 * HOUR and not self._warned:

@@ -5,8 +5,10 @@ import contextlib
 import hashlib
 import io
 import json
+import logging
 import os
-import uuid
+import re
+from collections.abc import Iterator
 from importlib.metadata import version
 from pathlib import Path
 
@@ -17,16 +19,14 @@ from hallmc import backend
 from hallmc.sampling import frames
 from hallmc.sampling.chains import State
 from hallmc.sampling.work import Job, Outcome
+from hallmc.system import files
+from hallmc.system.errors import InputError, InputValueError
 from hallmc.system.fork import require_polars
 from hallmc.system.notices import warn
 
 FORMAT = 1
-# Polars reports some kinds of damage as a panic, which is no Exception.
-_DAMAGE = (Exception, pl.exceptions.PanicException)
-
-
-class NewerFormatError(ValueError):
-    pass
+_UNIT = re.compile(r"(.+\.\d+\.\d+)\+(\d+)\.parquet")
+_log = logging.getLogger("hallmc")
 
 
 class Store:
@@ -34,17 +34,29 @@ class Store:
         require_polars("a store")
         self._folder = folder
         self._versions = {name: version(name) for name in ("hallmc", "numpy", "polars")}
-        self._leftovers = list(folder.glob("*.partial"))
-        # By name up to the length, which differs where `sweeps` cut a unit short.
-        self._units = {_start(path): path for path in folder.glob("*.parquet")}
-        one_of_each_run = {path.name.partition(".")[0]: path for path in self._units.values()}
-        for path in one_of_each_run.values():
-            try:
-                _metadata(path, path.read_bytes())
-            except NewerFormatError:
-                raise
-            except _DAMAGE:
-                continue  # named when it is needed
+        self._new = not os.path.isdir(folder)
+        self._writable = False
+        self._resumed: bool | None = None
+        if self._new:
+            self._require_writable()
+        names = sorted(files.persistently(lambda: os.listdir(folder)))
+        self._leftovers = [name for name in names if name.endswith(".partial")]
+        # The lengths of the units at each start. They differ where `sweeps` cut a unit short.
+        self._lengths: dict[str, list[int]] = {}
+        for unit in filter(None, map(_UNIT.fullmatch, names)):
+            self._lengths.setdefault(unit[1], []).append(int(unit[2]))
+        one_of_each_run = {name.partition(".")[0]: name for name in names if name.endswith(".parquet")}
+        for name in one_of_each_run.values():
+            with contextlib.suppress(OSError):  # named when it is needed
+                _metadata(folder / name, (folder / name).read_bytes())
+
+    def _require_writable(self) -> None:
+        """Only once something must be written, so that a complete store may be read-only."""
+        if not self._writable:
+            files.writable_folder(
+                "store" if self._new else "store lacks samples for this call, so it", self._folder
+            )
+            self._writable = True
 
     def _path(self, job: Job) -> Path:
         if job.unit is None:
@@ -54,28 +66,50 @@ class Store:
         return self._folder / f"{job.point.name}.{job.team:02}.{piece}.parquet"
 
     def load(self, job: Job) -> Outcome | None:
-        path = self._path(job)
+        path, outcome = self._path(job), None
         try:
-            content = path.read_bytes()
-            metadata = _metadata(path, content)
-            frame = pl.read_parquet(io.BytesIO(content))
-            outcome = Outcome(_decode(metadata["hallmc.state"]), frames.from_frame(job, frame))
-            if metadata["hallmc.checksum"] == _checksum(path, outcome):
-                return outcome
+            content = files.persistently(path.read_bytes)
         except FileNotFoundError:
-            return None
-        except NewerFormatError:
-            raise
-        except _DAMAGE:
             pass
-        warn(f"the stored file {path} is truncated or damaged, so it is being recomputed")
-        return None
+        except OSError as error:
+            raise OSError(error.errno, f"cannot read the stored file {path}: {error.strerror}") from None
+        else:
+            outcome = _parse(job, path, content)
+            if outcome is None:
+                warn(f"the stored file {path} is truncated or damaged, so it is being recomputed")
+        if outcome:
+            self._tidy(path)
+        elif not self._superseded(path):
+            self._require_writable()
+        self._say_whether_resumed(outcome is not None)
+        return outcome
+
+    def _say_whether_resumed(self, found: bool) -> None:
+        if found and not self._resumed and not self._new:
+            _log.info(f"Resuming from the store {self._folder}")
+        elif self._resumed is None:
+            state = "is new" if self._new else "holds no start of this run"
+            _log.info(f"Starting afresh: the store {self._folder} {state}")
+        self._resumed = found or bool(self._resumed)
+
+    def _superseded(self, path: Path) -> bool:
+        """Of two units with one start only the longer is kept, so that no record is stored twice."""
+        unit = _UNIT.fullmatch(path.name)
+        return unit is not None and max(self._lengths.get(unit[1], [0])) > int(unit[2])
+
+    def _tidy(self, path: Path) -> None:
+        """Removes what this file makes needless."""
+        for name in self._leftovers:
+            if name.startswith(path.name):
+                files.remove(self._folder / name)
+        if unit := _UNIT.fullmatch(path.name):
+            for length in self._lengths.get(unit[1], []):
+                if length < int(unit[2]):
+                    files.remove(self._folder / f"{unit[1]}+{length}.parquet")
 
     def save(self, job: Job, outcome: Outcome) -> None:
-        """Of two units with one start only the longer is kept, so that no record is stored twice."""
         path = self._path(job)
-        rival = self._units.get(_start(path), path)
-        if _length(rival) > _length(path):
+        if self._superseded(path):
             return
         provenance = {
             "parameters": job.point.parameters,
@@ -91,48 +125,47 @@ class Store:
         content = io.BytesIO()
         frames.to_frame(job, outcome.samples).write_parquet(content, metadata=metadata)
         try:
-            self._write(path, content.getvalue())
+            files.write({path: content.getvalue()})
         except OSError as error:
-            message = f"cannot write to the store {self._folder}: {error.strerror}"
-            raise OSError(
-                error.errno, f"{message}. What it holds is intact, and the same call resumes"
-            ) from None
-        if rival != path:
-            rival.unlink(missing_ok=True)
-
-    def _write(self, path: Path, content: bytes) -> None:
-        partial = path.with_name(f"{path.name}.{uuid.uuid4().hex}.partial")
-        try:
-            with partial.open("xb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            # Another process removes this file only after it has stored the same unit.
-            with contextlib.suppress(FileNotFoundError):
-                partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
-        for leftover in self._leftovers:
-            if leftover.name.startswith(path.name):
-                leftover.unlink(missing_ok=True)
+            # Another process may have stored the same unit, and hold it open or have tidied ours away.
+            if not os.path.isfile(path):
+                message = f"cannot write to the store {self._folder}: {error.strerror}"
+                raise OSError(
+                    error.errno, f"{message}. What it holds is intact, and the same call resumes"
+                ) from None
+        self._tidy(path)
 
 
-def _start(path: Path) -> str:
-    return path.stem.partition("+")[0]
+@contextlib.contextmanager
+def _unless_damaged() -> Iterator[None]:
+    """For parsing bytes that are already in memory, where nothing but their content can be at fault."""
+    try:
+        yield
+    except (MemoryError, Warning, InputError):
+        raise
+    except (Exception, pl.exceptions.PanicException):  # Polars reports some damage as a panic
+        pass
 
 
-def _length(path: Path) -> int:
-    return int(path.stem.partition("+")[2] or 0)
+def _parse(job: Job, path: Path, content: bytes) -> Outcome | None:
+    with _unless_damaged():
+        metadata, frame = _metadata(path, content), pl.read_parquet(io.BytesIO(content))
+        outcome = Outcome(_decode(metadata["hallmc.state"]), frames.from_frame(job, frame))
+        if metadata["hallmc.checksum"] == _checksum(path, outcome):
+            return outcome
+    return None
 
 
 def _metadata(path: Path, content: bytes) -> dict[str, str]:
-    metadata = pl.read_parquet_metadata(io.BytesIO(content))
-    if (found := int(metadata["hallmc.format"])) > FORMAT:
-        raise NewerFormatError(
-            f"store holds {path}, which has the newer format version {found}; "
-            f"this hallmc reads up to version {FORMAT}, so upgrade it"
-        )
-    return metadata
+    with _unless_damaged():
+        metadata = pl.read_parquet_metadata(io.BytesIO(content))
+        if (found := int(metadata["hallmc.format"])) > FORMAT:
+            raise InputValueError(
+                f"store holds {path}, which has the newer format version {found}; "
+                f"this hallmc reads up to version {FORMAT}, so upgrade it"
+            )
+        return metadata
+    return {}
 
 
 def _checksum(path: Path, outcome: Outcome) -> str:
@@ -146,7 +179,9 @@ def _checksum(path: Path, outcome: Outcome) -> str:
 def _encode(state: State) -> str:
     arrays = {"spinors": state.spinors.astype("<c16"), "memory": state.memory.astype("<f8")}
     packed = {name: [x.shape, base64.b64encode(x.tobytes()).decode()] for name, x in arrays.items()}
-    return json.dumps(state._asdict() | packed)
+    # A field at its default is left out, so that adding one changes no checksum.
+    fields = {k: x for k, x in (state._asdict() | packed).items() if State._field_defaults.get(k) != x}
+    return json.dumps(fields)
 
 
 def _decode(text: str) -> State:

@@ -10,6 +10,7 @@ from hallmc.sampling.chains import SAMPLING, SETTLING, State, Team
 from hallmc.sampling.point import Point
 from hallmc.sampling.samples import Samples, in_blocks, joined
 from hallmc.sampling.schedule import Unit, records_per_unit
+from hallmc.system.shield import shielded
 
 # Records that the back end returns at once, which bounds the memory.
 PIECE = 512
@@ -27,6 +28,7 @@ class Outcome(NamedTuple):
     samples: Samples
 
 
+@shielded
 def perform(job: Job, threads: int = 1, stop: Any = None) -> Outcome:
     team = Team(job.point, job.team, threads, stop)
     state = job.state or team.start()

@@ -1,9 +1,11 @@
 """Where jobs run: on this process's threads, or through the caller's executor."""
 
+import asyncio
 import contextlib
-import os
-from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor, wait
-from typing import Any
+import time
+import uuid
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import Any, NamedTuple
 
 from hallmc import backend
 from hallmc.sampling.work import Job, Outcome, perform
@@ -11,26 +13,28 @@ from hallmc.system.notices import warn
 
 # Jobs handed to an executor ahead of the one awaited. Its size is unknown.
 EXECUTOR_WINDOW = 1024
+# Seconds of waiting after which a Dask cluster is asked for its workers, and any executor is doubted.
+ASK_SECONDS, DOUBT_SECONDS = 3.0, 60.0
 
 
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def _perform_once(job: Job, _token: str) -> Outcome:
+    """The token keeps Dask from merging equal jobs of two calls, where one could cancel the other's."""
+    return perform(job)
 
 
-def _lost_workers(error: BaseException) -> bool:
-    # Dask's errors are known by name, so that Dask stays optional.
-    return isinstance(error, BrokenExecutor) or type(error).__name__ in (
-        "KilledWorker",
-        "FutureCancelledError",
-    )
+class _Local(NamedTuple):
+    """A job on this process's threads."""
 
+    future: Future[Outcome]
 
-def _wait(future: Any) -> Outcome:
-    # In short spells: Polars makes an endless wait deaf to Ctrl-C.
-    while isinstance(future, Future) and not future.done():
-        wait([future], timeout=0.1)
-    outcome: Outcome = future.result()
-    return outcome
+    def result(self) -> Outcome:
+        # In short spells: Polars makes an endless wait deaf to Ctrl-C.
+        while not self.future.done():
+            wait([self.future], timeout=0.1)
+        return self.future.result()
+
+    def cancel(self) -> None:
+        self.future.cancel()
 
 
 class Workers:
@@ -41,6 +45,7 @@ class Workers:
         self._executor = executor
         self._pool = ThreadPoolExecutor(threads, thread_name_prefix="hallmc")
         self._stop = backend.load(backend_name).new_stop()
+        self._warned = False
 
     @property
     def window(self) -> int:
@@ -50,27 +55,49 @@ class Workers:
         """`streams` can run at once; if they are few, each job spreads its chains over several threads."""
         if self._executor is not None:
             try:
-                return self._executor.submit(perform, job)
+                return self._executor.submit(_perform_once, job, uuid.uuid4().hex)
             except Exception as error:
                 self._abandon_executor(error)
-        return self._pool.submit(perform, job, -(-self._threads // streams), self._stop)
+        return _Local(self._pool.submit(perform, job, -(-self._threads // streams), self._stop))
 
     def result(self, future: Any, job: Job) -> Outcome:
-        try:
-            outcome = _wait(future)
-        except Exception as error:
-            self._abandon_executor(error)
-            outcome = _wait(self.submit(job, 1))
+        """Whatever goes wrong in the executor, the job is tried here, where a fault of its own recurs."""
+        if isinstance(future, _Local):
+            return future.result()
+        if self._executor is not None:
+            try:
+                return self._await(future, job)
+            except (FloatingPointError, Warning):
+                raise
+            except (Exception, asyncio.CancelledError) as error:
+                self._abandon_executor(error)
+        self.cancel(future)
+        return self.result(self.submit(job, 1), job)
+
+    def _await(self, future: Any, job: Job) -> Outcome:
+        start, asked = time.monotonic(), ASK_SECONDS
+        while hasattr(future, "done") and not future.done():
+            waited = time.monotonic() - start
+            time.sleep(min(0.1, 1e-4 + waited / 10))
+            if waited > asked and not self._warned:
+                asked += ASK_SECONDS
+                self._report_silence(waited, job)
+        outcome: Outcome = future.result()
         return outcome
 
-    def _abandon_executor(self, error: Exception) -> None:
-        if not _lost_workers(error):
-            raise error
-        if self._executor is not None:
-            self._executor = None
-            warn(
-                f"the executor lost its workers ({type(error).__name__}), so the run goes on in this process"
-            )
+    def _report_silence(self, waited: float, job: Job) -> None:
+        client = getattr(self._executor, "_client", self._executor)  # behind Dask's `get_executor()`
+        if hasattr(client, "nthreads") and not client.nthreads():
+            self._warned = True
+            warn("the cluster has no workers, so the run is waiting for some to start")
+        elif waited > DOUBT_SECONDS + 1000 * job.point.seconds_per_record:
+            self._warned = True
+            warn(f"the executor has not answered for {waited:.0f} s; it may have no free workers")
+
+    def _abandon_executor(self, error: BaseException) -> None:
+        self._executor = None
+        cause = f"{type(error).__name__}: {error}".splitlines()[0].removesuffix(": ")
+        warn(f"the executor failed or lost its workers ({cause}), so the run goes on in this process")
 
     def cancel(self, future: Any) -> None:
         with contextlib.suppress(Exception):  # an executor need not be able to, and may be gone

@@ -2,14 +2,14 @@
 
 import math
 import numbers
-import os
-import tempfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
+
+from hallmc.system.errors import InputTypeError, InputValueError
+from hallmc.system.fork import require_polars
 
 MAX_RS = 200.0
 MAX_ALPHA = 1000.0
@@ -20,8 +20,17 @@ Name = TypeVar("Name", bound=str)
 
 
 def plain(value: Any) -> Any:
-    """A NumPy scalar as the Python value that it holds."""
-    return value.item() if isinstance(value, np.generic | np.ndarray) and value.ndim == 0 else value
+    """A NumPy scalar as the Python value that it holds. A masked one holds none."""
+    if not isinstance(value, np.generic | np.ndarray) or value.ndim:
+        return value
+    return None if np.ma.is_masked(value) else value.item()
+
+
+def array(value: Any) -> np.ndarray:
+    """Any table, series or iterator, with its mask if it has one."""
+    if type(value).__module__.startswith("polars"):
+        require_polars("reading a frame")
+    return np.asanyarray(list(value) if isinstance(value, Iterator) else value)
 
 
 def number(name: str, value: Any, low: float = 0.0, high: float = math.inf, *, above: bool = False) -> float:
@@ -32,13 +41,13 @@ def number(name: str, value: Any, low: float = 0.0, high: float = math.inf, *, a
         allowed += f" and at most {high:g}"
     message = f"{name} must be a finite number {allowed}, not {value!r}"
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
-        raise TypeError(message)
+        raise InputTypeError(message)
     try:
         result = float(value) + 0.0  # so that −0.0 is 0.0
     except OverflowError:
         result = math.inf
     if not (math.isfinite(result) and low <= result <= high) or (above and result == low):
-        raise ValueError(message)
+        raise InputValueError(message)
     return result
 
 
@@ -47,22 +56,27 @@ def integer(name: str, value: Any, low: int, high: int) -> int:
     value = plain(value)
     message = f"{name} must be a whole number from {low} to {high}, not {value!r}"
     if isinstance(value, bool) or not isinstance(value, int | float):
-        raise TypeError(message)
+        raise InputTypeError(message)
     if not low <= value <= high or value != int(value):
-        raise ValueError(message)
+        raise InputValueError(message)
     return int(value)
 
 
 def several(name: str, value: Any) -> list[Any]:
     """One value, or any flat collection of them, as a list."""
-    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+    if isinstance(value, str | bytes | bytearray | Mapping) or not isinstance(value, Iterable):
         return [value]
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        return [value[()]]
+    if hasattr(value, "__array__"):  # a frame would iterate over its columns, or their labels
+        table = array(value)
+        if table.size and table.size != max(table.shape, default=1):
+            raise InputValueError(
+                f"{name} must be a single row or column, not a table of shape {table.shape}"
+            )
+        value = table.flat
     items = [item for _, item in zip(range(MAX_VALUES + 1), value, strict=False)]
     if not 1 <= len(items) <= MAX_VALUES:
         found = "none" if not items else "more"
-        raise ValueError(f"{name} must hold from 1 to {MAX_VALUES} values, but it holds {found}")
+        raise InputValueError(f"{name} must hold from 1 to {MAX_VALUES} values, but it holds {found}")
     return items
 
 
@@ -76,24 +90,8 @@ def choice(name: str, value: Any, allowed: Sequence[Name]) -> Name:
     for option in allowed:
         if isinstance(value, str) and value == option:
             return option
-    raise ValueError(f"{name} must be one of {', '.join(map(repr, allowed))}, not {value!r}")
+    raise InputValueError(f"{name} must be one of {', '.join(map(repr, allowed))}, not {value!r}")
 
 
 def jastrow_f(value: Any) -> float:
     return number("jastrow_f", value, 0.05, 4.0)
-
-
-def writable_folder(name: str, value: Any) -> Path:
-    """Makes the folder, and tries it before any work is done."""
-    if not isinstance(value, str | os.PathLike):
-        raise TypeError(f"{name} must be the path of a folder, not {value!r}")
-    if not os.fspath(value):
-        raise ValueError(f"{name} must be the path of a folder, not an empty text")
-    folder = Path(value).expanduser()
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError as error:
-        reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
-        raise ValueError(f"{name} must be a folder that can be written, not '{value}': {reason}") from None
-    return folder

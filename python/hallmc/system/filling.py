@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any, Literal
 
 from hallmc.system import arguments
+from hallmc.system.errors import InputTypeError, InputValueError
 
 Family = Literal["laughlin", "filled", "jain"]
 
@@ -53,11 +54,11 @@ class Filling:
             return self.nearest_size(default)
         value, sizes = arguments.plain(electrons), self.sizes
         if isinstance(value, bool) or not isinstance(value, int | float):
-            raise TypeError(f"electrons must be a whole number, not {value!r}")
+            raise InputTypeError(f"electrons must be a whole number, not {value!r}")
         if value not in sizes:
             kind = "a whole number" if sizes.step == 1 else f"a multiple of {sizes.step}"
             nearest = sizes[-1] if value > sizes[-1] else self.nearest_size(max(0, value))
-            raise ValueError(
+            raise InputValueError(
                 f"electrons must be {kind} from {sizes[0]} to {sizes[-1]} at filling {self}, not {value!r}; "
                 f"the nearest allowed size is {nearest}"
             )
@@ -99,14 +100,14 @@ def parse_filling(value: Any) -> Filling:
         return value
     shown = repr(arguments.plain(value))
     if isinstance(value, bool) or not isinstance(arguments.plain(value), str | numbers.Real | Decimal):
-        raise TypeError(f"filling must be a number or a text such as '1/3', not {shown}")
+        raise InputTypeError(f"filling must be a number or a text such as '1/3', not {shown}")
     fraction = parse_fraction(value)
     if fraction is None or fraction <= 0:
-        raise ValueError(f"filling must be {ALLOWED}, not {shown}")
+        raise InputValueError(f"filling must be {ALLOWED}, not {shown}")
     nearest = min(FILLINGS, key=lambda filling: abs(filling.fraction - fraction))
     if nearest.fraction != fraction and abs(nearest.fraction - fraction) >= _rounding(value):
         shown = str(value) if isinstance(value, Fraction) else shown
-        raise ValueError(f"filling must be {ALLOWED}, not {shown}; the nearest is {nearest}")
+        raise InputValueError(f"filling must be {ALLOWED}, not {shown}; the nearest is {nearest}")
     return nearest
 
 

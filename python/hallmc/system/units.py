@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from hallmc.system import arguments
+from hallmc.system.errors import InputValueError
+from hallmc.system.notices import warn
 
 Unit = Literal["e2/eps_a", "e2/eps_l", "hartree", "meV", "K"]
 UNITS: tuple[Unit, ...] = ("e2/eps_a", "e2/eps_l", "hartree", "meV", "K")
@@ -16,6 +18,11 @@ HBAR_MEV_PS = 0.6582119569
 KELVIN_PER_MEV = 11.604518121550
 CYCLOTRON_MEV_PER_TESLA = 0.115767635964
 FLUX_QUANTA_PER_CM2_TESLA = 2.417989242084918e10
+
+
+# Beyond these, in tesla and nm, a sample was surely given in other units.
+STRONGEST_FIELD = 100.0
+SHORTEST_LENGTH = 1e-3
 
 
 @dataclass(frozen=True)
@@ -53,7 +60,7 @@ def parse_material(material: Any, mass: Any, dielectric: Any) -> Material:
         mass = named.mass if mass is None else mass
         dielectric = named.dielectric if dielectric is None else dielectric
     if mass is None or dielectric is None:
-        raise ValueError(
+        raise InputValueError(
             f"a real sample needs a material ({', '.join(MATERIALS)}), or both mass and dielectric"
         )
     return Material(
@@ -85,6 +92,19 @@ class RealSample:
         return self.rs * math.sqrt(self.filling / 2)
 
 
+def check_field(tesla: float, subject: str) -> None:
+    if abs(tesla) > STRONGEST_FIELD:
+        warn(
+            f"{subject} means a field of {tesla:.3g} T, which can hardly be meant: "
+            "density is in cm⁻², not m⁻², and field in tesla"
+        )
+
+
+def check_length(nanometres: float, name: str) -> None:
+    if 0 < nanometres < SHORTEST_LENGTH:
+        warn(f"{name}={nanometres:g} is far less than an atom, which can hardly be meant: it is in nm")
+
+
 def conversion(unit: Unit, filling: float, rs: float, material: Material | None) -> float:
     """e²/εa in the given unit."""
     if unit == "e2/eps_a":
@@ -92,9 +112,9 @@ def conversion(unit: Unit, filling: float, rs: float, material: Material | None)
     if unit == "e2/eps_l":
         return math.sqrt(filling / 2)
     if rs < 1e-100:
-        raise ValueError(f"unit {unit!r} needs rs above 0, not {rs:g}: the energy is infinite there")
+        raise InputValueError(f"unit {unit!r} needs rs above 0, not {rs:g}: the energy is infinite there")
     if unit == "hartree":
         return 1 / rs
     if material is None:
-        raise ValueError(f"unit {unit!r} needs a material, or a mass and a dielectric constant")
+        raise InputValueError(f"unit {unit!r} needs a material, or a mass and a dielectric constant")
     return material.hartree_mev / rs * (KELVIN_PER_MEV if unit == "K" else 1.0)

@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Sequence
+from importlib.metadata import version
 from typing import Any
 
 import numpy as np
@@ -16,15 +17,19 @@ from hallmc.observables.scan import Row
 from hallmc.observables.solve import Problem, announce, pose
 from hallmc.sampling.sampler import Sampler
 from hallmc.system import arguments
+from hallmc.system.errors import InputValueError
 from hallmc.system.filling import parse_fillings
+from hallmc.system.shield import shielded
 from hallmc.tabulation import fits
 from hallmc.tabulation.tables import FIT_COLUMNS, Tables
+from hallmc.tabulation.text import fractions_in_sight
 
 FILLINGS = ("1/7", "1/5", "1/3", "1", "2")
 SOFTENINGS = (0.0, 0.2, 0.5, 1.0)
 RS = (0, 1, 2, 3, 5, 7, 10, 15, 20, 25, 30, 35, 40, 50)
 
 
+@shielded
 def tables(
     filling: Any = FILLINGS,
     rs: Any = RS,
@@ -56,7 +61,7 @@ def tables(
     if gap_error is not None:
         gap_error = arguments.number("gap_error", gap_error, high=1, above=True)
         if sweeps is not None:
-            raise ValueError(
+            raise InputValueError(
                 f"give gap_error or sweeps, not both: gap_error={gap_error!r} and sweeps={sweeps!r}"
             )
     options = parse_options(**given)
@@ -66,12 +71,14 @@ def tables(
     points: list[Record] = []
     rows: dict[str, list[Record]] = {task: [] for task in tasks}
     with options.sampler() as sampler:
-        if options.error and len(fillings) > 1:
-            every_row = [Row(x, r) for x in softenings for r in grid]
-            announce(
-                sampler,
-                [(p, every_row, [options.error] * len(every_row)) for p in problems if p.task == "energy"],
-            )
+        every_row = [Row(x, r) for x in softenings for r in grid]
+        energies = [
+            (p, every_row, [options.error or 1.0] * len(every_row)) for p in problems[: len(fillings)]
+        ]
+        # No gap is as large as 1, so a relative error asks for at least as much as that absolute one.
+        gaps = [(p, every_row, [gap_error or 1.0] * len(every_row)) for p in problems[len(fillings) :]]
+        announce(sampler, gaps, look=False)
+        announce(sampler, energies, look=bool(options.error) and len(fillings) > 1)
         for problem in problems:
             conditions = parse_conditions(problem, rs=grid, softening=softenings)
             if problem.task == "gap":
@@ -88,7 +95,20 @@ def tables(
                 points += fitted
 
     energy, gap = (report.frame(sorted(rows[task], key=lambda row: row["softening"])) for task in tasks)
-    return Tables(energy, gap, report.frame(points), options.convention)
+    asked = {
+        "filling": list(map(str, fillings)),
+        "rs": grid,
+        "softening": softenings,
+        "electrons": None if electrons is None else problems[0].electrons or "inf",
+        **{
+            name: getattr(options, name)
+            for name in ("convention", "jastrow_f", "error", "sweeps", "estimator", "seed")
+        },
+        "gap_error": gap_error,
+        "backend": options.resources.backend,
+    }
+    provenance = {"version": version("hallmc"), "options": asked}
+    return Tables(energy, gap, fractions_in_sight(report.frame(points)), options.convention, provenance)
 
 
 def _energy_target(problem: Problem, row: Row) -> float:

@@ -1,45 +1,60 @@
 """The result of `tables`, and the tables that come with the package."""
 
+import io
+import json
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
 from hallmc import data
-from hallmc.system import arguments
+from hallmc.system import arguments, files
 from hallmc.system.fork import require_polars
+from hallmc.system.shield import shielded
+from hallmc.system.value import Value
 from hallmc.tabulation import text
 
 FIT_COLUMNS = ("softening", "filling", "a0", "a0_error", "a1", "a2", "b1", "b2")
 
 
-@dataclass(frozen=True)
-class Tables:
+@dataclass(frozen=True, eq=False)
+class Tables(Value):
     """Fits of (a0 + a1 r_s + a2 r_s²)/(1 + b1 r_s + b2 r_s²) in e²/εa, and the points behind them."""
 
     energy: pl.DataFrame
     gap: pl.DataFrame
     points: pl.DataFrame
     convention: str
+    provenance: dict[str, Any] = field(default_factory=dict)  # the version, and the options of `tables`
 
+    @shielded
     def write(self, folder: str | os.PathLike[str]) -> list[Path]:
         """Writes the tables as CSV, Markdown and LaTeX, the points as Parquet and CSV, and the figures."""
-        from hallmc.plots.paper import paper_figures  # Matplotlib is slow to import
+        from hallmc.plots import rendered, usual_style  # Matplotlib is slow to import
+        from hallmc.plots.paper import paper_figures
 
         require_polars("writing tables")
-        home = arguments.writable_folder("folder", folder)
-        texts = {f"{name}.csv": getattr(self, name).write_csv() for name in ("energy", "gap", "points")}
-        texts["tables.md"] = text.markdown(as_text(self), self.convention)
-        texts["tables.tex"] = text.latex(as_text(self), self.convention)
-        for name, content in texts.items():
-            (home / name).write_text(content, encoding="utf-8")
-        self.points.write_parquet(home / "points.parquet")
-        names = [*texts, "points.parquet"]
-        for name, figure in paper_figures(self, published(self)):
-            figure.savefig(home / name)
-            names.append(name)
-        return [home / name for name in names]
+        home = files.writable_folder("folder", folder)
+        record = json.dumps(self.provenance) if self.provenance else ""
+        texts = {f"{name}.csv": text.csv(getattr(self, name)) for name in ("energy", "gap", "points")}
+        texts["tables.md"] = text.markdown(as_text(self), self.convention, record)
+        texts["tables.tex"] = text.latex(as_text(self), self.convention, record)
+        parquet = io.BytesIO()
+        self.points.write_parquet(parquet, metadata={"hallmc.provenance": record or "{}"})
+        contents = {name: content.encode() for name, content in texts.items()}
+        contents["points.parquet"] = parquet.getvalue()
+        with usual_style():
+            contents |= {
+                name: rendered(figure, name) for name, figure in paper_figures(self, published(self))
+            }
+        if record:
+            contents["provenance.json"] = f"{record}\n".encode()
+        files.write({home / name: content for name, content in contents.items()})
+        if not record:
+            files.remove(home / "provenance.json")  # it would speak of other tables
+        return [home / name for name in contents]
 
 
 def published(tables: Tables) -> Tables | None:
@@ -56,15 +71,15 @@ def as_text(tables: Tables) -> list[text.TextTable]:
     ]
 
 
+@shielded
 def load_tables(source: str = "hallmc") -> Tables:
     """Tables that need no sampling: ours at infinite N ("hallmc"), or Price and Das Sarma's ("paper").
 
     The paper's are as printed, with a column `misprint` that names a wrong entry, and have no points.
     """
     if arguments.choice("source", source, ("hallmc", "paper")) == "hallmc":
-        return Tables(
-            _fits("energy"), _fits("gap"), data.read("points").cast({"electrons": pl.Int64}), "physical"
-        )
+        points = data.read("points").cast({"electrons": pl.Int64})
+        return Tables(_fits("energy"), _fits("gap"), points, "physical", data.provenance())
     return Tables(_fits("paper_energy"), _fits("paper_gap"), load_tables().points.clear(), "paper")
 
 

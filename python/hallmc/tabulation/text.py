@@ -9,6 +9,8 @@ from hallmc.statistics.estimate import with_error
 from hallmc.tabulation.fits import COEFFICIENTS
 
 FORMULA = "(a0 + a1 rs + a2 rs²)/(1 + b1 rs + b2 rs²)"
+GUESSED_ROWS = 100
+LATEX_ROWS = 18  # that fit on a page
 
 
 class TextTable(NamedTuple):
@@ -43,8 +45,31 @@ def _cells(fit: dict[str, Any], terms: list[str]) -> list[str]:
     ]
 
 
-def markdown(tables: list[TextTable], convention: str) -> str:
+def fractions_in_sight(frame: pl.DataFrame) -> pl.DataFrame:
+    """Polars guesses a column's type from its first rows. If those hold no fraction, fractions lead."""
+    if frame.schema.get("filling") != pl.String:
+        return frame
+    fillings = frame["filling"].to_list()
+    if any("/" in x for x in fillings[:GUESSED_ROWS]) or not any("/" in x for x in fillings):
+        return frame
+    return frame.sort(~pl.col("filling").str.contains("/"), maintain_order=True)
+
+
+def csv(frame: pl.DataFrame) -> str:
+    """A column of text that starts like a number, such as the fillings 1, 2, 1/3, is quoted to stay text."""
+    frame = fractions_in_sight(frame)
+
+    def quoted(column: pl.Series) -> pl.Series:
+        numeric = column.drop_nulls().head(1).cast(pl.Float64, strict=False).count() > 0
+        needs = column.str.contains(r'^$|[",\r\n]') | numeric
+        return ('"' + column.str.replace_all('"', '""') + '"').zip_with(needs, column).alias(column.name)
+
+    return frame.with_columns(quoted(x) for x in frame if x.dtype == pl.String).write_csv(quote_style="never")
+
+
+def markdown(tables: list[TextTable], convention: str, provenance: str) -> str:
     lines = [f"Fits of {FORMULA}, in the {convention} convention."]
+    lines += ["", f"Made by hallmc: `{provenance}`"] * bool(provenance)
     for table in tables:
         lines += ["", f"## {table.title}", ""]
         lines += [
@@ -53,34 +78,42 @@ def markdown(tables: list[TextTable], convention: str) -> str:
     return "\n".join(lines) + "\n"
 
 
-def latex(tables: list[TextTable], convention: str) -> str:
-    lines = []
+def latex(tables: list[TextTable], convention: str, provenance: str) -> str:
+    """Plain LaTeX that fits an article's page, since a denominator stands below its numerator."""
+    lines = [f"% Made by hallmc: {provenance}"] * bool(provenance)
     for table in tables:
-        header = [
-            r"$\nu$",
-            *(name if name == "source" else f"${name[0]}_{name[1]}$" for name in table.header[1:]),
-        ]
-        lines += [
-            r"\begin{table}",
-            rf"\caption{{{table.quantity.capitalize()} at $\lambda = {table.softening:g}$, "
-            rf"in $e^2/\epsilon a$ and the {convention} convention: "
-            r"$(a_0 + a_1 r_s + a_2 r_s^2)/(1 + b_1 r_s + b_2 r_s^2)$.}",
-            rf"\begin{{tabular}}{{{'l' * len(header)}}}",
-            r"\hline",
-            " & ".join(header) + r" \\ \hline",
-            *(" & ".join(map(_latex_cell, row)) + r" \\" for row in table.rows),
-            r"\hline",
-            r"\end{tabular}",
-            r"\end{table}",
-            "",
-        ]
+        lead, split = table.header.index("a0"), table.header.index("b1")
+        symbols = [name if name == "source" else f"${name[0]}_{name[1]}$" for name in table.header[1:]]
+        for start in range(0, len(table.rows), LATEX_ROWS):
+            rows = [list(map(_latex_cell, row)) for row in table.rows[start : start + LATEX_ROWS]]
+            header, *body = (
+                " & ".join(row[:split]) + r" \\ " + " & ".join([""] * (lead + 1) + row[split:]) + r" \\[2pt]"
+                for row in [[r"$\nu$", *symbols], *rows]
+            )
+            lines += [
+                r"\begin{table}[!htbp]",
+                rf"\caption{{{table.quantity.capitalize()} at $\lambda = {table.softening:g}$, "
+                rf"in $e^2/\epsilon a$ and the {convention} convention: "
+                r"$(a_0 + a_1 r_s + a_2 r_s^2)/(1 + b_1 r_s + b_2 r_s^2)$."
+                + r" $\dagger$ marks a misprint." * any("dagger" in row for row in body)
+                + "}",
+                r"\centering\small\setlength{\tabcolsep}{4pt}",
+                rf"\begin{{tabular}}{{{'l' * split}}}",
+                r"\hline",
+                header + r" \hline",
+                *body,
+                r"\hline",
+                r"\end{tabular}",
+                r"\end{table}",
+                "",
+            ]
     return "\n".join(lines)
 
 
 def _latex_cell(cell: str) -> str:
     if cell[0].isalpha():
         return cell
-    number, _, remark = cell.partition(" ")
+    number, _, misprint = cell.partition(" ")
     mantissa, _, exponent = number.partition("e")
     power = rf" \times 10^{{{int(exponent)}}}" if exponent else ""
-    return f"${mantissa}{power}$ {remark}".strip()
+    return f"${mantissa}{power}$" + r"$\,\dagger$" * bool(misprint)
