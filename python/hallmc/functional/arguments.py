@@ -1,18 +1,22 @@
 """Checks on the arrays given to `Functional` and `solve_dot`."""
 
+from collections.abc import Iterator, ValuesView
+from decimal import Decimal
 from numbers import Real
+from typing import Any
 
 import numpy as np
 
 from hallmc.functional.model import Array
+from hallmc.system.arguments import plain
 from hallmc.system.filling import parse_fraction
 
 
 def real_array(name: str, value: object) -> Array:
     """Real numbers of any shape. NumPy alone would let through text, None and complex numbers."""
     try:
-        array = np.asarray(value)
-        if array.dtype.kind in "iuf" or all(isinstance(each, Real) for each in array.flat):
+        array = _unmasked(value)
+        if array.dtype.kind in "iuf" or all(isinstance(each, Real | Decimal) for each in array.flat):
             return array.astype(float, copy=False)
     except ValueError:
         pass  # ragged
@@ -21,15 +25,27 @@ def real_array(name: str, value: object) -> Array:
 
 def filling_array(value: object) -> Array:
     """Fillings of any shape, each a number or text such as "1/3" or "inf"."""
-    if isinstance(value, np.ndarray) and value.dtype.kind in "iuf":
-        return value.astype(float, copy=False)
-    array = np.asarray(value, dtype=object)
-    return np.array([_filling(each) for each in array.flat]).reshape(array.shape)
+    array = _unmasked(value, None if hasattr(value, "__array__") else object)
+    if array.dtype.kind in "iuf":
+        return array.astype(float, copy=False)
+    return np.array([_filling(plain(each)) for each in array.flat]).reshape(array.shape)
+
+
+def _unmasked(value: Any, dtype: type | None = None) -> np.ndarray:
+    """An array, with NaN for what is masked. NumPy alone would take a generator for one object."""
+    if isinstance(value, Iterator | ValuesView):
+        value = list(value)
+    if not isinstance(value, list | tuple | np.ma.MaskedArray):
+        return np.asarray(value, dtype)
+    array = np.ma.asarray(value, dtype)
+    if np.ma.is_masked(array):
+        array = array.astype(float if array.dtype.kind in "iuf" else object).filled(np.nan)
+    return np.asarray(array)
 
 
 def _filling(value: object) -> float:
     message = 'filling must be a number, or text such as "1/3" or "inf", not {!r}'
-    if isinstance(value, Real) and not isinstance(value, bool):
+    if isinstance(value, Real | Decimal) and not isinstance(value, bool):
         return float(value)
     if not isinstance(value, str):
         raise TypeError(message.format(value))

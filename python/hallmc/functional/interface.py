@@ -21,6 +21,7 @@ from hallmc.system.arguments import number
 
 ModelName = Literal["hallmc", "paper", "rasolt-perrot"]
 
+_THICKEST = 1e-10 * HUGE  # so that λ is still 0 at r_s = HUGE, and infinite at its inverse
 _CHUNK = 4096  # points at a time, so that the temporaries stay in the cache
 
 
@@ -45,6 +46,8 @@ class Functional:
         object.__setattr__(self, "thickness", number("thickness", self.thickness))
         if not isinstance(self.cusps, bool | np.bool_):
             raise TypeError(f"cusps must be True or False, not {self.cusps!r}")
+        object.__setattr__(self, "model", str(self.model))
+        object.__setattr__(self, "cusps", bool(self.cusps))
         if self.thickness and self.model != "hallmc":
             raise ValueError(
                 f"thickness must be 0 for model {self.model!r}, not {self.thickness!r}; "
@@ -77,7 +80,9 @@ class Functional:
             filling = np.minimum(
                 2 * np.pi * n / np.maximum(np.abs(v), np.finfo(float).smallest_subnormal), HUGE
             )
-            energy = self._evaluate(filling, 1 / inverse_rs)
+            # Where there are no electrons any model will do, so it is asked at a point that all have.
+            empty = (n == 0) & ~np.isnan(v)
+            energy = self._evaluate(np.where(empty, 1, filling), 1 / np.where(empty, 1, inverse_rs))
         return {
             "zk": inverse_rs * energy.value,
             "vrho": inverse_rs * (1.5 * energy.value + energy.by_log_filling - 0.5 * energy.by_log_rs),
@@ -122,4 +127,10 @@ def _model(functional: Functional) -> Model:
 def from_tables(states: States, thickness: float, *, cusps: bool) -> Model:
     """The default model. At one thickness λ = thickness/r_s, so two variables are enough."""
     landscape = Landscape(states, cusps=cusps)
-    return Surface(lambda filling, rs: landscape(filling, rs, thickness / rs), landscape.kinks, sharp=cusps)
+    thickness = thickness and float(np.clip(thickness, 1 / _THICKEST, _THICKEST))
+    return Surface(
+        lambda filling, rs: landscape(filling, rs, thickness / rs),
+        landscape.kinks,
+        scales=(1.0, thickness) if thickness else (1.0,),
+        sharp=cusps,
+    )

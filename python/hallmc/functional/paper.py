@@ -7,6 +7,9 @@ from hallmc.data import read
 from hallmc.functional.fits import fillings_of, jump_per_gap, parameters, rational
 from hallmc.functional.model import Array, Energy
 
+# Lets through an end that was typed with six digits, or rounded on its way from a density and a vorticity.
+_SLACK = 1e-5
+
 
 class PaperSpline:
     """A natural cubic spline in ν, whose slope may jump at the inner fillings as the gaps dictate."""
@@ -23,8 +26,7 @@ class PaperSpline:
         self._gaps[:3] *= jump_per_gap(inner)
 
     def __call__(self, filling: Array, rs: Array) -> Energy:
-        # The slack lets through a filling that was rounded on its way from a density and a vorticity.
-        outside = (filling < self._nodes[0] * (1 - 1e-12)) | (filling > self._nodes[-1] * (1 + 1e-12))
+        outside = (filling < self._nodes[0] * (1 - _SLACK)) | (filling > self._nodes[-1] * (1 + _SLACK))
         if outside.any():
             raise ValueError(
                 f"filling (2π density/|vorticity|) must be from 1/7 to 2 for model 'paper', "
