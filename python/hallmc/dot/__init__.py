@@ -1,5 +1,6 @@
 """Current-density-functional theory of circular, spin-polarised quantum dots."""
 
-from hallmc.dot.solve import Dot, solve_dot
+from hallmc.dot.result import Dot
+from hallmc.dot.solve import solve_dot
 
 __all__ = ["Dot", "solve_dot"]

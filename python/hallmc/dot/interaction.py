@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 from scipy.linalg import cho_factor, cho_solve
 
 from hallmc.dot.grid import Grid, gauss
@@ -32,7 +33,9 @@ class Field:
     vector: Array
     v_local: Array  # `vrho`, on the fine grid
     v_average: Array  # the rest of V_xc, since n weights the average of the vorticity
-    a_xc: Array
+    response: Array  # δE/δ(n v)
+    source: Array  # δE/δv̄, on the fine grid
+    density_slope: Array
 
 
 class Interaction:
@@ -49,7 +52,7 @@ class Interaction:
         self._strength = strength
         self._fade = _FADE * electrons / grid.area.sum()
         self._spread = AVERAGING**2 / np.pi * grid.stiffness
-        self.fine_radius, self._fine_area = gauss(grid.extent, _OVERSAMPLING * len(grid.radius))
+        self.fine_radius, self._fine_area = gauss(grid.inner, grid.extent, _OVERSAMPLING * len(grid.radius))
         self._refine = np.ascontiguousarray(grid.interpolator(self.fine_radius).T)
         self.coulomb = strength * grid.coulomb(functional.thickness)
 
@@ -64,7 +67,8 @@ class Interaction:
 
         average = cho_factor(self._spread + np.diag(area * n), check_finite=False)
         vorticity = cho_solve(average, area * n * curl, check_finite=False)
-        xc_energy, v_local, by_density, by_vorticity = self._local(n, vorticity)
+        xc_energy, v_local, source = self._local(n, vorticity)
+        by_density, by_vorticity = self._fine_area * [v_local, source] @ self._refine.T
         response = cho_solve(average, by_vorticity, check_finite=False)  # δE/δ(n v)
 
         hartree = self.coulomb @ (area * n)
@@ -79,11 +83,31 @@ class Interaction:
             vector=np.array([-lever * n_slope, lever * n]),
             v_local=v_local,
             v_average=response * (curl * fading - vorticity),
-            a_xc=-(n * (self._grid.derivative @ response) + response * n_slope * fading) / padded,
+            response=response,
+            source=source,
+            density_slope=n_slope,
         )
 
-    def _local(self, n: Array, vorticity: Array) -> tuple[float, Array, Array, Array]:
-        """∫ n ε_xc on the fine grid, its potential there, and its derivatives by each given n and v̄."""
+    def potentials(self, field: Field, radius: Array) -> tuple[Array, Array]:
+        """V_xc and A_xc at these radii. They are 0 in a ring's hole."""
+        grid, fine = self._grid, self.fine_radius
+        r = np.maximum(radius, grid.inner)
+        v_xc = CubicSpline(grid.radius, field.v_average)(r) + CubicSpline(fine, field.v_local)(r)
+
+        # The response's slope comes from integrating its equation. The polynomial's own slope is far off
+        # near the centre, which has too little area to pin it down.
+        n, response = np.array([field.density, field.response]) @ self._refine
+        flux = CubicSpline(fine, fine * (n * response - field.source)).antiderivative()
+        slope = np.pi / AVERAGING**2 * (flux(r) - flux(grid.inner)) / np.where(r > 0, r, np.inf)
+        n, n_slope, response = CubicSpline(
+            fine, np.array([field.density, field.density_slope, field.response]) @ self._refine, axis=1
+        )(r)
+        padded = np.maximum(n, 0) + self._fade
+        a_xc = -(n * slope + response * n_slope * (1 + self._fade / padded)) / padded
+        return v_xc * (radius >= grid.inner), a_xc * (radius > grid.inner)
+
+    def _local(self, n: Array, vorticity: Array) -> tuple[float, Array, Array]:
+        """∫ n ε_xc on the fine grid, and its derivatives there by n and by v̄."""
         n, vorticity = np.array([n, vorticity]) @ self._refine
         n = np.maximum(n, 0)
         # Unfaded, the far tail would sweep through every filling at the least change in v̄ near zero.
@@ -91,6 +115,5 @@ class Interaction:
         local = self._functional.compute(n, vorticity * n / padded)
         potential = self._strength * (local["vrho"] + local["vvort"] * vorticity * self._fade / padded**2)
         by_vorticity = self._strength * local["vvort"] * n / padded
-        derivatives = self._fine_area * [potential, by_vorticity] @ self._refine.T
         energy = self._strength * float(self._fine_area @ (n * local["zk"]))
-        return energy, potential, derivatives[0], derivatives[1]
+        return energy, potential, by_vorticity

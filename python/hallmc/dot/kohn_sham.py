@@ -4,15 +4,28 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy.linalg import eigh, null_space
 from scipy.optimize import minimize
 
+from hallmc.dot.bare import BareLevels
 from hallmc.dot.grid import Grid
 from hallmc.dot.interaction import Field, Interaction
+from hallmc.dot.mesh import ORDER, Mesh
+from hallmc.functional import Functional
 from hallmc.functional.model import Array
 
-# The angular momenta of the occupied orbitals, ascending. A repeated m fills its lowest radial levels.
+# The angular momenta of the occupied orbitals, ascending. An m may repeat.
 Configuration = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Physics:
+    """What defines a dot, apart from its confinement."""
+
+    electrons: int
+    omega_c: float
+    functional: Functional
+    interaction: float
+    angular_momentum: int | None
 
 
 @dataclass(frozen=True)
@@ -30,25 +43,50 @@ class State:
 class KohnSham:
     """One dot's Hamiltonian. Orbitals are expanded in the levels that it has without interactions."""
 
-    def __init__(self, grid: Grid, potential: Array, omega_c: float, interaction: Interaction) -> None:
-        self.grid = grid
-        self.interaction = interaction
-        self.omega_c = omega_c
-        self._potential = potential + (omega_c * grid.radius) ** 2 / 8
-        self._zero_at_centre = null_space(grid.interpolator([0.0]) / np.sqrt(grid.area))
-        self._radial = cache(self._solve_radial)
+    def __init__(self, mesh: Mesh, physics: Physics, refinement: int = 0) -> None:
+        region = mesh.region
+        points = round(region.points * 1.5**refinement)
+        self.mesh, self.omega_c = mesh, physics.omega_c
+        self.grid = Grid(region.extent, points, region.inner)
+        self.interaction = Interaction(self.grid, physics.functional, physics.interaction, physics.electrons)
+        # Half as many levels as points: the rest are too fine for the grid to multiply.
+        self.bare_levels = BareLevels(mesh, physics.omega_c, ORDER + 4 * refinement, points // 2)
+        to_grid = self.bare_levels.at(self.grid.radius)
+        self._on_grid = cache(lambda m: np.stack(list(self.bare_levels(m)[1] @ to_grid), axis=1))
 
     def bare(self, m: int) -> tuple[Array, Array]:
         """Energies without interactions, and their orbitals' values and slopes: (levels, 2, points)."""
-        energies, orbitals = self._radial(abs(m))
-        return energies - m * self.omega_c / 2, orbitals
+        return self.bare_levels(m)[0], self._on_grid(abs(m))
 
-    def levels(self, m: int, field: Field, size: int | None = None) -> tuple[Array, Array]:
-        """The Kohn-Sham eigenvalues of one m, and a row of coefficients for each, in `size` bare levels."""
+    def levels(self, m: int, state: State, size: int | None = None) -> tuple[Array, Array, Array]:
+        """The Kohn-Sham eigenvalues of one m, their coefficients in `size` bare levels, and their nodes.
+
+        The occupied come first. They need not be the lowest, if an empty one lies in another well.
+        """
         energies, basis = (each[:size] for each in self.bare(m))
-        coupling = basis.reshape(len(basis), -1) @ self.action(field, np.array([m]), basis).T
+        coupling = basis.reshape(len(basis), -1) @ self.action(state.field, np.array([m]), basis).T
         values, vectors = np.linalg.eigh(np.diag(energies) + coupling)
-        return values, vectors.T
+        occupied = state.coefficients[np.array(state.configuration) == m, :size]
+        by_overlap = np.argsort(-np.sum((occupied @ vectors) ** 2, axis=0))
+        order = np.concatenate([np.sort(each) for each in np.split(by_overlap, [len(occupied)])])
+        return values[order], vectors.T[order], order
+
+    def amplitudes(self, configuration: Configuration, coefficients: Array) -> Array:
+        """The orbitals on the mesh."""
+        pairs = zip(configuration, coefficients, strict=True)
+        return np.array([row @ self.bare_levels(m)[1][: len(row)] for m, row in pairs])
+
+    def values(self, state: State, radius: Array) -> Array:
+        """Each orbital at these radii."""
+        orbitals = self.amplitudes(state.configuration, state.coefficients)
+        return np.asarray(orbitals @ self.bare_levels.at(radius)[0])
+
+    def adopt(self, coarser: "KohnSham", state: State) -> Array:
+        """The coefficients here of a state from a coarser problem on the same mesh."""
+        radius, area = self.mesh.radius.ravel(), self.mesh.area.ravel()
+        overlaps = coarser.values(state, radius) * area @ self.bare_levels.at(radius)[0].T
+        pairs = zip(state.configuration, overlaps, strict=True)
+        return np.array([self.bare_levels(m)[1] @ row for m, row in pairs])
 
     def relax(
         self,
@@ -84,17 +122,6 @@ class KohnSham:
         values, slopes = orbitals[:, 0], orbitals[:, 1]
         return np.hstack([local * values + sloped * slopes, sloped * values])
 
-    def _solve_radial(self, m: int) -> tuple[Array, Array]:
-        """The lower half of the grid's levels: the rest are too fine for it to multiply."""
-        root = np.sqrt(self.grid.area)
-        kinetic = self.grid.stiffness / np.outer(root, root) / 2
-        hamiltonian = kinetic + np.diag(self._potential + (m / self.grid.radius) ** 2 / 2)
-        allowed = self._zero_at_centre if m else np.eye(len(root))
-        energies, vectors = eigh(allowed.T @ hamiltonian @ allowed)
-        kept = len(root) // 2
-        values = vectors.T[:kept] @ allowed.T / root
-        return energies[:kept], np.stack([values, values @ self.grid.derivative.T], axis=1)
-
 
 class _Objective:
     """A configuration's energy over `unit`, in variables that make its curvature about 2 in any direction."""
@@ -107,7 +134,8 @@ class _Objective:
         self._radial = np.tril(self._same, -1).sum(axis=1)
         energies, basis = (np.array(each) for each in zip(*map(problem.bare, configuration), strict=True))
         self._energies, self._basis = energies, basis.reshape(*energies.shape, -1)
-        self.unit = float(np.mean(energies[:, 1] - energies[:, 0]))
+        # Over several levels, since those of two wells can coincide.
+        self.unit = float(np.mean(energies[:, 4] - energies[:, 0])) / 4
         own = np.take_along_axis(energies, self._radial[:, None], axis=1)
         self._scale = 1 / np.sqrt(np.maximum(np.abs(energies - own) / self.unit, 1))
 

@@ -1,6 +1,7 @@
 """Promising configurations near a solved one, from the energy to second order in the occupations."""
 
 from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 
@@ -8,13 +9,17 @@ from hallmc.dot.kohn_sham import Configuration, KohnSham, State
 from hallmc.functional.model import Array
 
 _MARGIN = 3  # how far past the occupied angular momenta an electron may move in one step
+_GAP = 64  # a longer run of empty angular momenta lies between two wells
 _FIRST_HOPS = 200  # the cheapest hops, each of which is paired with every other
 _EXCITATIONS = 2  # empty levels into which an orbital relaxes
 
 
-def nearby(configuration: Configuration) -> range:
-    """The angular momenta that are occupied, or within a step of it."""
-    return range(configuration[0] - _MARGIN, configuration[-1] + _MARGIN + 1)
+def nearby(configuration: Configuration) -> list[int]:
+    """The angular momenta that are occupied, within a step of it, or in a short gap."""
+    near = {m + step for m in configuration for step in range(-_MARGIN, _MARGIN + 1)}
+    return sorted(
+        near.union(*(range(low, high) for low, high in pairwise(configuration) if high - low < _GAP))
+    )
 
 
 class Neighbourhood:
@@ -24,8 +29,9 @@ class Neighbourhood:
         self._problem = problem
         self._state = state
         self._filled = Counter(state.configuration)
-        size = np.flatnonzero(np.abs(state.coefficients).max(axis=0) > 1e-3)[-1] + 6
-        self._levels = {m: problem.levels(m, state.field, size) for m in nearby(state.configuration)}
+        used = np.flatnonzero(np.abs(state.coefficients).max(axis=0) > 1e-3)[-1]
+        size = None if problem.mesh.dividers.size else used + 6  # another well's levels may come late
+        self._levels = {m: problem.levels(m, state, size) for m in nearby(state.configuration)}
 
     def start(self, configuration: Configuration) -> Array:
         """Coefficients to begin from: the levels of this state's Hamiltonian."""
@@ -95,5 +101,7 @@ class Neighbourhood:
         kernel += 0.75 * field.xc_energy / (area @ field.density**1.5) * (damped * area) @ damped.T
 
         size = len(densities)
-        screening = np.linalg.solve(kernel[size:, size:] + np.diag(costs / 2), kernel[size:, :size])
+        screening = np.linalg.solve(
+            kernel[size:, size:] + np.diag(np.abs(costs) / 2 + 1e-12), kernel[size:, :size]
+        )
         return np.asarray(kernel[:size, :size] - kernel[:size, size:] @ screening)

@@ -1,66 +1,31 @@
-"""`solve_dot` and its result."""
+"""`solve_dot`: find the region that holds a dot, then refine its grid until the energy settles."""
 
 import warnings
-from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import cached_property, partial
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
-import polars as pl
-from numpy.typing import ArrayLike
-from scipy.interpolate import CubicSpline
 
-from hallmc.dot.grid import Potential, fitting_grid
-from hallmc.dot.interaction import Interaction
-from hallmc.dot.kohn_sham import KohnSham, State
-from hallmc.dot.moves import nearby
+from hallmc.dot.kohn_sham import KohnSham, Physics, State
+from hallmc.dot.mesh import Mesh, fitting_mesh
+from hallmc.dot.potential import Potential
+from hallmc.dot.result import Dot, levels, profile
 from hallmc.dot.search import lowest_state
+from hallmc.dot.survey import Survey
 from hallmc.functional import Functional
-from hallmc.functional.arguments import real_array
-from hallmc.functional.model import Array
 from hallmc.system.arguments import integer, number
 
 _TOLERANCE = 1e-5  # on `State.residual`
 _ITERATIONS = 2000
-_LEAK = 1e-6  # the density at the end of the grid, as a share of its peak
-_PROFILE_POINTS = 1001
+_LEAK = 1e-6  # the charge per radius at an end of the grid, as a share of its peak
+_ENLARGEMENTS = 6
+_SETTLED = 1e-5  # the change on a finer grid, as a share of the radial kinetic and interaction energies
+_REORDERED = 1e-3  # after a change as large as this, another configuration may be the lowest
+_REFINEMENTS = 4
 _MAX_ELECTRONS = 200
-_MAX_MOMENTUM = 500  # per electron
-
-
-@dataclass(frozen=True, eq=False)
-class Dot:
-    """A solved dot, in effective atomic units.
-
-    Attributes:
-        energy: the total energy, without the Zeeman term.
-        angular_momentum: Σm, positive for the droplet in a positive field.
-        second_moment: ⟨Σr²⟩.
-        converged: whether the Kohn-Sham equations are met on a grid that holds the dot.
-        levels: `m`, `radial` (the number of nodes), `energy` and `occupation`, by ascending energy.
-        profile: `radius` (evenly spaced), `density`, `current` (paramagnetic), `physical_current`, `v_xc`
-            and `a_xc`. Currents and `a_xc` are azimuthal components.
-    """
-
-    electrons: int
-    energy: float
-    angular_momentum: int
-    second_moment: float
-    converged: bool
-    levels: pl.DataFrame = field(repr=False)
-    profile: pl.DataFrame = field(repr=False)
-    _solve: Callable[[int], "Dot"] = field(repr=False)
-
-    @cached_property
-    def ionised(self) -> "Dot | None":
-        """The ground state with one electron fewer, solved on first use. None if that leaves none."""
-        return self._solve(self.electrons - 1) if self.electrons > 1 else None
-
-    @property
-    def chemical_potential(self) -> float:
-        """E(N) − E(N − 1), the position of a Coulomb-blockade peak."""
-        return self.energy - (self.ionised.energy if self.ionised else 0)
+_MAX_MOMENTUM = 10**6  # per electron
 
 
 def solve_dot(
@@ -70,7 +35,7 @@ def solve_dot(
     *,
     functional: Functional | None = None,
     angular_momentum: int | None = None,
-    potential: Callable[[Array], ArrayLike] | None = None,
+    potential: Callable[[Any], Any] | None = None,
     interaction: float = 1.0,
 ) -> Dot:
     """Solve the spin-polarised Kohn-Sham equations of a circular dot, in effective atomic units.
@@ -81,7 +46,8 @@ def solve_dot(
         omega_c: the cyclotron frequency.
         functional: `Functional()` by default. Its thickness also softens the Hartree potential.
         angular_momentum: find the lowest state with this Σm, rather than the ground state.
-        potential: a smooth function of an array of radii, added to the parabola.
+        potential: a function of the radius, or of an array of radii, added to the parabola. It needs
+            values only where the dot is, and infinity is a hard wall.
         interaction: scales the Hartree and exchange-correlation terms.
 
     A run that does not converge issues a `RuntimeWarning`, and its result says so.
@@ -91,47 +57,20 @@ def solve_dot(
     interaction = number("interaction", interaction, high=1e3)
     reach = _MAX_MOMENTUM * electrons
     total = None if angular_momentum is None else integer("angular_momentum", angular_momentum, -reach, reach)
-    functional = _functional(functional)
-    well = _well(omega0, potential)
+    physics = Physics(electrons, omega_c, _functional(functional), interaction, total)
 
-    top_m = max(electrons, 2 * abs(total or 0) / electrons)
-    grid = fitting_grid(well, omega_c, electrons, interaction, top_m)
-    values = well(grid.radius)
-    if not np.isfinite(values).all():
-        bad = np.argmin(np.isfinite(values))
-        raise ValueError(
-            f"potential must be finite in the dot, not {values[bad]} at radius {grid.radius[bad]:g}"
-        )
-    problem = KohnSham(grid, values, omega_c, Interaction(grid, functional, interaction, electrons))
+    problem, state = _locate(Survey(Potential(omega0, potential), omega_c), physics)
+    if potential is not None:  # it may give other values later, so the mesh stands in for it
+        return _finish(problem, state, physics, partial(solve_on_mesh, problem.mesh, physics))
+    options: dict[str, Any] = {"functional": physics.functional, "interaction": interaction}
+    return _finish(problem, state, physics, partial(solve_dot, omega0=omega0, omega_c=omega_c, **options))
 
-    centre = round(omega_c * grid.radius[np.argmin(values)] ** 2 / 2)
-    state = lowest_state(problem, electrons, centre, total)
-    configuration, start = state.configuration, state.coefficients
-    if omega_c == 0 and total is None and sum(configuration) < 0:  # of two mirror images, report the positive
-        configuration, start = tuple(-m for m in reversed(configuration)), start[::-1]
-    state = problem.relax(configuration, start, tolerance=_TOLERANCE / 100, iterations=_ITERATIONS)
 
-    failure = _failure(state)
-    if failure:
-        message = f"the dot of {electrons} electrons at omega_c = {omega_c:g} did not converge: {failure}"
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
-    return Dot(
-        electrons=electrons,
-        energy=state.energy,
-        angular_momentum=sum(state.configuration),
-        second_moment=float(grid.area @ (state.field.density * grid.radius**2)),
-        converged=not failure,
-        levels=_levels(problem, state),
-        profile=_profile(problem, state),
-        _solve=partial(
-            solve_dot,
-            omega0=omega0,
-            omega_c=omega_c,
-            functional=functional,
-            potential=potential,
-            interaction=interaction,
-        ),
-    )
+def solve_on_mesh(mesh: Mesh, physics: Physics, electrons: int) -> Dot:
+    """The ground state of fewer electrons, which fit where more did."""
+    physics = replace(physics, electrons=electrons, angular_momentum=None)
+    problem = KohnSham(mesh, physics)
+    return _finish(problem, _search(problem, physics), physics, partial(solve_on_mesh, mesh, physics))
 
 
 def _functional(functional: object) -> Functional:
@@ -147,60 +86,98 @@ def _functional(functional: object) -> Functional:
     return functional
 
 
-def _well(omega0: float, potential: Callable[[Array], ArrayLike] | None) -> Potential:
-    """The whole confinement."""
-    if potential is None and omega0 == 0:
-        raise ValueError("omega0 must be positive unless a potential confines the dot, not 0")
-    if potential is not None and not callable(potential):
-        raise TypeError(f"potential must be a function of the radius or None, not {potential!r}")
-
-    def well(radius: Array) -> Array:
-        added = real_array("potential(r)", 0.0 if potential is None else potential(radius.copy()))
-        if added.shape not in ((), radius.shape):
-            raise ValueError(f"potential(r) must have the shape of r, {radius.shape}, not {added.shape}")
-        return (omega0 * radius) ** 2 / 2 + added
-
-    return well
+def _search(problem: KohnSham, physics: Physics) -> State:
+    state = lowest_state(problem, physics.electrons, physics.angular_momentum)
+    if physics.omega_c == 0 and physics.angular_momentum is None and sum(state.configuration) < 0:
+        # Of two mirror images, report the positive.
+        return problem.relax(tuple(-m for m in reversed(state.configuration)), state.coefficients[::-1])
+    return state
 
 
-def _failure(state: State) -> str:
+def _locate(survey: Survey, physics: Physics) -> tuple[KohnSham, State]:
+    """Enlarge the region until it holds the dot's tails, and every well that an electron could prefer."""
+    electrons = physics.electrons
+    top_m = max(electrons, 2 * abs(physics.angular_momentum or 0) / electrons)
+    region = survey.region(electrons, physics.interaction, top_m)
+    for _ in range(_ENLARGEMENTS + 1):
+        problem = KohnSham(fitting_mesh(survey, region), physics)
+        state = _search(problem, physics)
+        # Elsewhere an electron has at least the zero-point energy of the field, less what it gains from
+        # exchange and correlation.
+        fermi = max(
+            problem.levels(m, state)[0][: state.configuration.count(m)].max() for m in state.configuration
+        )
+        level = fermi - abs(physics.omega_c) / 2 - 2 * state.field.xc_energy / electrons
+        wider = survey.with_wells(region, level, electrons)
+        if wider == region:
+            inwards, outwards = _leaks(problem, state)
+            if not (inwards or outwards):
+                break
+            wider = survey.widened(region, inwards=inwards)
+        region = wider
+    return problem, state
+
+
+def _leaks(problem: KohnSham, state: State) -> tuple[bool, bool]:
+    """Whether the density reaches the inner and the outer end of the grid."""
+    mesh = problem.mesh
+    radius = np.concatenate([mesh.edges[[0, -1]], mesh.radius[:, ::8].ravel()])
+    charge = radius * np.sum(problem.values(state, radius) ** 2, axis=0)
+    inwards, outwards = charge[:2] > _LEAK * charge.max()
+    return bool(inwards), bool(outwards)
+
+
+def _refine(problem: KohnSham, state: State, physics: Physics) -> tuple[KohnSham, State, float]:
+    """The state on the first grid whose energy a finer one confirms, and the relative change on that one."""
+    for refinement in range(1, _REFINEMENTS + 1):
+        state = problem.relax(state.configuration, state.coefficients, tolerance=_TOLERANCE, iterations=200)
+        finer = KohnSham(problem.mesh, physics, refinement)
+        check = finer.relax(state.configuration, finer.adopt(problem, state))
+        orbitals = finer.amplitudes(check.configuration, check.coefficients)
+        hartree = check.field.energy - check.field.xc_energy
+        scale = finer.bare_levels.radial_energy(orbitals) + hartree
+        change = abs(check.energy - state.energy) / scale
+        if change <= _SETTLED:
+            break
+        problem, state = finer, check
+        if change > _REORDERED and refinement < _REFINEMENTS - 1:
+            state = min(state, _search(problem, physics), key=lambda each: each.energy)
+    return problem, state, change
+
+
+def _finish(problem: KohnSham, state: State, physics: Physics, solve: Callable[[int], Dot]) -> Dot:
+    change = 0.0
+    if problem.mesh.resolved and not any(_leaks(problem, state)):  # or else no finer grid can help
+        problem, state, change = _refine(problem, state, physics)
+    state = problem.relax(
+        state.configuration, state.coefficients, tolerance=_TOLERANCE / 100, iterations=_ITERATIONS
+    )
+    failure = _failure(problem, state, change)
+    if failure:
+        dot = f"the dot of {physics.electrons} electrons at omega_c = {physics.omega_c:g}"
+        warnings.warn(f"{dot} did not converge: {failure}", RuntimeWarning, stacklevel=3)
+    return Dot(
+        electrons=physics.electrons,
+        energy=state.energy,
+        angular_momentum=sum(state.configuration),
+        second_moment=problem.bare_levels.second_moment(
+            problem.amplitudes(state.configuration, state.coefficients)
+        ),
+        converged=not failure,
+        levels=levels(problem, state),
+        profile=profile(problem, state),
+        _solve=solve,
+    )
+
+
+def _failure(problem: KohnSham, state: State, change: float) -> str:
     """Why a state is no solution, or nothing if it is one."""
-    density = state.field.density
+    if any(_leaks(problem, state)):
+        return "its density reaches the end of the grid, so the potential may not bind so many"
+    if not problem.mesh.resolved:
+        return "the potential has more fine structure than the grid can follow"
     if not state.residual <= _TOLERANCE:
         return f"its residual is {state.residual:.1e}, above {_TOLERANCE:.0e}"
-    if density[-1] > _LEAK * density.max():
-        return "its density reaches the end of the grid"
+    if not change <= _SETTLED:
+        return f"its energy still changes by {change:.1e} on the finest grid, above {_SETTLED:.0e}"
     return ""
-
-
-def _levels(problem: KohnSham, state: State) -> pl.DataFrame:
-    """The occupied levels, and the first empty one of each nearby m."""
-    filled = Counter(state.configuration)
-    rows = [
-        (m, radial, energy, int(radial < filled[m]))
-        for m in nearby(state.configuration)
-        for radial, energy in enumerate(problem.levels(m, state.field)[0][: filled[m] + 1])
-    ]
-    return pl.DataFrame(rows, schema=["m", "radial", "energy", "occupation"], orient="row").sort(
-        "energy", "m"
-    )
-
-
-def _profile(problem: KohnSham, state: State) -> pl.DataFrame:
-    grid = problem.grid
-    radius = np.linspace(0, grid.extent, _PROFILE_POINTS)
-    squares = (grid.interpolator(radius) @ state.orbitals[:, 0].T) ** 2
-    density = squares.sum(axis=1)
-    current = np.append(0, squares[1:] @ state.configuration / radius[1:])
-    v_xc, a_xc = CubicSpline(grid.radius, [state.field.v_average, state.field.a_xc], axis=1)(radius)
-    v_xc += CubicSpline(problem.interaction.fine_radius, state.field.v_local)(radius)
-    return pl.DataFrame(
-        {
-            "radius": radius,
-            "density": density,
-            "current": current,
-            "physical_current": current + density * (a_xc - problem.omega_c * radius / 2),
-            "v_xc": v_xc,
-            "a_xc": a_xc,
-        }
-    )
