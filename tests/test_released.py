@@ -1,0 +1,62 @@
+"""What release 4bc7756 stored and computed, for every family and task. The fixtures never change."""
+
+import json
+import tarfile
+
+import pytest
+from support import DATA, reference
+
+import hallmc as hm
+from hallmc.sampling import schedule, workers
+from hallmc.sampling.point import Point
+from hallmc.system.filling import parse_filling
+
+CALLS = json.loads((DATA / "store-format-1.json").read_text())
+each_call = pytest.mark.parametrize("case", CALLS, ids=[f"{c['call']}-{c['filling']}" for c in CALLS])
+pytestmark = pytest.mark.filterwarnings("ignore:.*not reliable")
+
+
+@pytest.fixture(scope="module")
+def old_store(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("old")
+    with tarfile.open(DATA / "store-format-1.tar.xz") as archive:
+        archive.extractall(folder, filter="data")
+    return folder
+
+
+def check(case, store):
+    found = getattr(hm, case["call"])(case["filling"], store=store, **case["keywords"])
+    if case["call"] == "structure":
+        values, errors = found.structure_factor["s"][:4], found.structure_factor["error"][:4]
+    elif case["call"] == "sample":
+        values, errors = found["potential"][-4:], []
+    else:
+        values, errors = found[case["call"]], found["error"]
+    if case.get("corrected"):  # for the long tail of the gap at 1/3
+        assert list(values) == pytest.approx(case["values"], abs=case["errors"][0] / 4)
+        assert case["errors"][0] <= errors[0] <= 2 * case["errors"][0]
+    else:  # other processors round differently
+        assert list(values) == pytest.approx(case["values"], rel=1e-7)
+        assert list(errors) == pytest.approx(case["errors"], rel=1e-5)
+
+
+@each_call
+def test_the_old_store_answers_without_sampling(case, old_store, monkeypatch):
+    monkeypatch.setattr(workers, "perform", lambda *_: pytest.fail("it sampled again"))
+    check(case, old_store)
+
+
+@each_call
+def test_a_seed_gives_the_same_files_and_results(case, old_store, tmp_path):
+    check(case, tmp_path)
+    assert {path.name for path in tmp_path.iterdir()} <= {path.name for path in old_store.iterdir()}
+
+
+def test_runs_keep_their_names_keys_and_units():
+    for run in reference("released_runs").to_dicts():
+        extras = {"structure": {"bins": 40, "moments": 20}, "diffusion": {"rs": 7.0, "time_step": 0.01}}
+        state = (parse_filling(run["filling"]), run["electrons"], run["alpha"], 0.5, (0.0, 0.25))
+        point = Point(*state, run["estimator"], 3, run["backend"], run["task"], **extras.get(run["task"], {}))
+        assert point.name == run["name"]
+        assert "{:016x}{:016x}".format(*point.key) == run["key"]
+        assert schedule.records_per_unit(point) == run["unit"]
