@@ -13,8 +13,8 @@ from typing import Any
 import polars as pl
 
 import hallmc as hm
+from hallmc.physics.rational import rational
 from hallmc.statistics.estimate import with_error
-from hallmc.tabulation.fits import rational
 
 DATA = Path(__file__).parent.parent / "tests" / "data"
 

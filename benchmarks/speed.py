@@ -22,8 +22,8 @@ import numpy as np
 
 import hallmc as hm
 from hallmc import backend
-from hallmc.backend.protocol import Model, Walk
-from hallmc.system import lattice
+from hallmc.backend.protocol import Setup, Walk
+from hallmc.physics import lattice
 
 SCRATCH = tempfile.TemporaryDirectory()
 
@@ -75,16 +75,16 @@ def gap_time(seed: int) -> float:
     return seconds / (baseline["seconds"] * 500_000 / 20_000)
 
 
-def kernel_seconds(name: str, model: Model, electrons: int, records: int, interval: int) -> float:
+def kernel_seconds(name: str, setup: Setup, electrons: int, records: int, interval: int) -> float:
     module, spinors = backend.load(name), lattice.jittered(electrons, 8, np.random.default_rng(0))
     walk = Walk((0, 0), 0, 0, 1.0, records, interval)
-    return timed(lambda: module.advance(model, walk, spinors, 1, module.new_stop()))[1]
+    return timed(lambda: module.advance(setup, walk, spinors, 1, module.new_stop()))[1]
 
 
 def projected(_: int) -> float:
     """The N³ measurement alone, with no sweeps between."""
-    model = Model("laughlin", 3, 2.0, 0.5, (0.0,), "paper", "gap")
-    return kernel_seconds("cython", model, 66, 30, 0) / kernel_seconds("rust", model, 66, 30, 0)
+    setup = Setup("laughlin", (3,), 2.0, 0.5, (0.0,), "paper", "gap")
+    return kernel_seconds("cython", setup, 66, 30, 0) / kernel_seconds("rust", setup, 66, 30, 0)
 
 
 def threads(seed: int) -> float:
@@ -93,9 +93,9 @@ def threads(seed: int) -> float:
 
 
 def growth(alpha: float, _: int) -> float:
-    model = Model("laughlin", 3, alpha, 0.5, (0.0,), "fast")
+    setup = Setup("laughlin", (3,), alpha, 0.5, (0.0,), "fast")
     small, large = (
-        kernel_seconds("rust", model, n, count, 3) / (n * count) for n, count in ((66, 2000), (660, 20))
+        kernel_seconds("rust", setup, n, count, 3) / (n * count) for n, count in ((66, 2000), (660, 20))
     )
     return large / small
 
@@ -105,7 +105,7 @@ def peak(_: int) -> float:
     # Per partner: Laughlin's 14, and 1.5 rough values of ũ at 6 for d², 2 for the root, 22 for the
     # polynomial and 2 for the sums.
     operations = (14 + 1.5 * 32) * 66**2 * 8 * 4000
-    seconds = kernel_seconds("rust", Model("laughlin", 3, 2.0, 0.5, (0.0,), "fast"), 66, 1, 4000)
+    seconds = kernel_seconds("rust", Setup("laughlin", (3,), 2.0, 0.5, (0.0,), "fast"), 66, 1, 4000)
     return 100 * operations / seconds / (1e9 * run_c("peak")["gflops"])
 
 

@@ -1,7 +1,7 @@
-"""The PEP 517 build backend: one abi3 wheel with the Cython module and, where cargo works, the Rust module.
+"""The PEP 517 build backend: one abi3 wheel with the Cython back end and, where cargo works, the Rust one.
 
 HALLMC_RUST says what to do about Rust: `auto` (the default) builds it if it can, `require` fails if it
-cannot, and `skip` leaves it out. Running this file compiles the Cython module alone, in place.
+cannot, and `skip` leaves it out. Running this file compiles the Cython back end alone, in place.
 
 There is no metadata hook, because maturin's needs cargo: installers read the metadata from the wheel.
 """
@@ -11,6 +11,7 @@ import os
 import shutil
 import subprocess
 import sys
+import sysconfig
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
@@ -29,13 +30,29 @@ BACKEND = Path("python/hallmc/backend")
 NO_RUST = BACKEND / "no_rust.txt"
 RUST_CHOICES = ("auto", "require", "skip")
 
+# cython/ becomes this package, with a library for each .pyx file.
+PACKAGE = Path("hallmc/backend/_cython")
+LIBRARIES = ("*.so", "*.pyd")
+# Cython writes this module itself. It holds the code of typed memoryviews once for all the others.
+SHARED = PACKAGE / "memoryviews"
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": False,
+    "wraparound": False,
+    "initializedcheck": False,
+    "cdivision": True,
+    "auto_pickle": False,
+    "binding": False,
+}
+
 # The oldest Python served, as the C API and as a wheel's tag spell it.
 LIMITED_API = "0x030B0000"
 PYTHON_TAG = "cp311"
 
 WHEEL_SOURCES = ("pyproject.toml", "README.md", "LICENSE*", "python")
-SDIST_SOURCES = (*WHEEL_SOURCES, "Cargo.*", "rust", "cython", "tests", "docs", "benchmarks", "examples")
-BUILD_PRODUCTS = ("*.so", "*.pyd", "*.dSYM", "*.pdb", "*.egg-info", "__pycache__", ".*", NO_RUST.name)
+BACKEND_SOURCES = ("Cargo.*", "rust", "cython")
+SDIST_SOURCES = (*WHEEL_SOURCES, *BACKEND_SOURCES, "scripts", "tests", "docs", "benchmarks", "examples")
+BUILD_PRODUCTS = (*LIBRARIES, "*.dSYM", "*.pdb", "*.egg-info", "__pycache__", ".*", NO_RUST.name)
 
 
 class PortableBuild(build_ext):
@@ -48,36 +65,63 @@ class PortableBuild(build_ext):
 
 
 class BinaryDistribution(setuptools.Distribution):
-    """Gives a wheel a platform's tag although its library was compiled beforehand."""
+    """Gives a wheel a platform's tag although its libraries were compiled beforehand."""
 
     def has_ext_modules(self) -> bool:
         return True
 
 
-def compile_cython() -> Path:
-    """Compile the Cython module into the source tree, and return the library.
+def find(folder: Path, patterns: tuple[str, ...]) -> list[Path]:
+    """The matching files at any depth, relative to the folder."""
+    return sorted(path.relative_to(folder) for pattern in patterns for path in folder.rglob(pattern))
 
-    It always starts afresh: a library found there may come from other sources, flags or platforms.
-    """
-    extension = setuptools.Extension(
-        "hallmc.backend._cython",
-        ["_cython.pyx"],
+
+def copy_files(source: Path, destination: Path, patterns: tuple[str, ...]) -> None:
+    for path in find(source, patterns):
+        (destination / path).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(source / path, destination / path)
+
+
+def module_name(path: Path) -> str:
+    return ".".join(path.with_suffix("").parts)
+
+
+def extension(source: Path) -> setuptools.Extension:
+    return setuptools.Extension(
+        module_name(source),
+        [str(source)],
         # Cython's own complex type is plain arithmetic on every compiler. C99's checks each product for NaN.
         define_macros=[("Py_LIMITED_API", LIMITED_API), ("CYTHON_CCOMPLEX", "0")],
         py_limited_api=True,
     )
+
+
+def compile_cython() -> None:
+    """Compile every module of cython/ into the source tree.
+
+    It always starts afresh: a library found there may come from other sources, flags or platforms.
+    """
+    if sysconfig.get_config_var("Py_GIL_DISABLED"):
+        raise SystemExit(
+            "hallmc cannot be built for a free-threaded Python, which lacks the stable ABI of Python 3.11. "
+            "Use an ordinary Python: hallmc releases the GIL, so it uses every core there too."
+        )
+    installed, jobs = ROOT / "python" / PACKAGE, os.cpu_count() or 1
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
-        for source in [ROOT / "cython/_cython.pyx", *ROOT.glob("cython/*.pxi")]:
-            shutil.copy(source, scratch)
-        modules = cythonize([extension])  # type: ignore[no-untyped-call]
+        copy_files(ROOT / "cython", PACKAGE, ("*.pyx", "*.pxd"))
+        modules = cythonize(  # type: ignore[no-untyped-call]
+            [extension(source) for source in (SHARED.with_suffix(".c"), *find(Path(), ("*.pyx",)))],
+            shared_utility_qualified_name=module_name(SHARED),
+            compiler_directives=DIRECTIVES,
+            nthreads=min(jobs, 8),  # more processes would take longer to start than they save
+        )
         command = PortableBuild(setuptools.Distribution({"ext_modules": modules}))
+        command.build_lib, command.parallel = "built", jobs
         command.ensure_finalized()
         command.run()
-        built = Path(command.get_ext_fullpath(extension.name))
-        library = ROOT / BACKEND / built.name
-        library.unlink(missing_ok=True)  # overwriting it would crash a process that has it loaded
-        shutil.copy(built, library)
-    return library
+        for library in find(installed, LIBRARIES):
+            (installed / library).unlink()  # overwriting it would crash a process that has it loaded
+        copy_files("built" / PACKAGE, installed, LIBRARIES)
 
 
 def rust_choice() -> str:
@@ -99,13 +143,13 @@ def cargo_problem() -> str | None:
     return None
 
 
-def build(with_rust: Callable[[], str], without_rust: Callable[[Path, str], str]) -> str:
-    """Compile the Cython module and make a wheel. `without_rust` is given the library and the reason."""
+def build(with_rust: Callable[[], str], without_rust: Callable[[str], str]) -> str:
+    """Compile the Cython back end and make a wheel. `without_rust` is given the reason."""
     choice = rust_choice()
     problem = "HALLMC_RUST=skip was set" if choice == "skip" else cargo_problem()
     if problem and choice == "require":
         raise SystemExit(f"HALLMC_RUST=require, but {problem}. Install Rust from https://rustup.rs")
-    library = compile_cython()
+    compile_cython()
     if problem is None:
         os.environ["MATURIN_NO_INSTALL_RUST"] = "1"
         try:
@@ -115,7 +159,7 @@ def build(with_rust: Callable[[], str], without_rust: Callable[[Path, str], str]
                 raise
             problem = "the Rust build failed (HALLMC_RUST=require shows why)"
     print(f"hallmc: building without the Rust back end, because {problem}", file=sys.stderr)
-    return without_rust(library, problem)
+    return without_rust(problem)
 
 
 @contextlib.contextmanager
@@ -138,9 +182,9 @@ def build_wheel(
     def with_rust() -> str:
         return str(maturin.build_wheel(str(destination), config_settings, metadata_directory))
 
-    def without_rust(library: Path, reason: str) -> str:
+    def without_rust(reason: str) -> str:
         with clean_copy(WHEEL_SOURCES):
-            shutil.copy(library, BACKEND)
+            copy_files(ROOT / "python" / PACKAGE, "python" / PACKAGE, LIBRARIES)
             NO_RUST.write_text(reason + "\n", encoding="utf-8")
             setuptools.setup(
                 distclass=BinaryDistribution,
@@ -164,7 +208,7 @@ def build_editable(
         (ROOT / NO_RUST).unlink(missing_ok=True)
         return str(maturin.build_editable(wheel_directory, config_settings, metadata_directory))
 
-    def without_rust(_library: Path, reason: str) -> str:
+    def without_rust(reason: str) -> str:
         for stale in (ROOT / BACKEND).glob("_rust.*"):
             if stale.suffix in (".so", ".pyd"):
                 stale.unlink()
@@ -183,4 +227,4 @@ def build_sdist(sdist_directory: str, config_settings: Settings = None) -> str:
 
 
 if __name__ == "__main__":
-    print(compile_cython())
+    compile_cython()

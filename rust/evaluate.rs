@@ -1,33 +1,35 @@
 //! Quantities at a single configuration, which needs a single lane.
 
+use crate::error::Result;
 use crate::estimators::kinetic::{self, Gradients};
 use crate::estimators::potential;
 use crate::jastrow::{Jastrow, Pseudopotential};
 use crate::lanes::{Complex, Real, Scalar};
-use crate::model::{Estimator, Model};
 use crate::numerics::random::{Key, Uniforms};
+use crate::setup::{Estimator, Setup};
 use crate::sphere::harmonics::{Harmonics, Orbitals};
 use crate::sphere::{Electrons, Spinor};
-use crate::states::{self, Amplitude, Filled};
+use crate::states::determinant::Slater;
+use crate::states::{self, Amplitude};
 use num_complex::Complex64;
 
-/// ln ψ, the potential energy at each softening, and the local excess kinetic energy.
-pub fn evaluate(model: &Model, spinors: &[Complex64], exciton: bool) -> (Complex64, Vec<f64>, f64) {
-    let electrons = Electrons::<Scalar>::load(spinors, model.electrons);
-    let mut state = if exciton { states::exciton(model) } else { states::ground(model) };
-    let series = Pseudopotential::new(model, Pseudopotential::FULL);
-    let mut jastrow = Jastrow::new(model, &series);
+/// ln ψ, the potential energy of each interaction, and the local excess kinetic energy.
+pub fn evaluate(setup: &Setup, spinors: &[Complex64], exciton: bool) -> Result<(Complex64, Vec<f64>, f64)> {
+    let mut state = if exciton { states::exciton(setup)? } else { states::ground(setup)? };
+    let electrons = Electrons::<Scalar>::load(spinors, setup.electrons);
+    let series = Pseudopotential::new(setup, Pseudopotential::FULL)?;
+    let mut jastrow = Jastrow::new(setup, &series);
     state.recompute(&electrons);
 
     let value = state.value(&electrons);
     let modulus = value.ln_modulus() + jastrow.logarithm(&electrons);
-    let mut potentials = vec![Real::zero(); model.softenings.len()];
-    potential::measure(&electrons, &model.softenings, None, &mut potentials);
-    let kinetic = match model.estimator {
+    let mut potentials = vec![Real::zero(); setup.interactions.len()];
+    potential::measure(&electrons, &setup.interactions, None, &mut potentials);
+    let kinetic = match setup.estimator {
         Estimator::Fast => Gradients::new(&electrons, state.as_mut(), &mut jastrow).kinetic,
         Estimator::Paper => kinetic::by_operators(&electrons, state.as_mut(), &mut jastrow),
     };
-    (Complex64::new(modulus.lanes()[0], value.phase(0)), unpack(&potentials), kinetic.lanes()[0])
+    Ok((Complex64::new(modulus.lanes()[0], value.phase(0)), unpack(&potentials), kinetic.lanes()[0]))
 }
 
 /// (T⁺)^raised Y of the lowest levels; a negative power gives T⁻Y.
@@ -42,7 +44,7 @@ pub fn harmonics(flux: usize, levels: usize, raised: i64, u: Complex64, v: Compl
 /// T⁻_m T⁺_n D/D for the exciton's determinant.
 pub fn two_operator_ratio(levels: usize, spinors: &[Complex64], m: usize, n: usize) -> Complex64 {
     let electrons = Electrons::<Scalar>::load(spinors, spinors.len() / 2);
-    let mut state = Filled::new(&Orbitals::exciton(electrons.count(), levels), false);
+    let mut state = Slater::new(&Orbitals::exciton(electrons.count(), levels), false);
     state.recompute(&electrons);
     state.two_operator_ratios(&electrons)[m][n].lane(0)
 }

@@ -8,11 +8,15 @@
 #[macro_use]
 pub mod lanes;
 
+pub mod error;
+
 pub mod numerics;
 
-pub mod model;
-
 pub mod sphere;
+
+pub mod interaction;
+
+pub mod setup;
 
 pub mod jastrow;
 

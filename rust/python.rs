@@ -1,9 +1,11 @@
 //! The Python module `hallmc.backend._rust`: conversions, and nothing else.
 
+use crate::error::Error;
 use crate::estimators::columns;
+use crate::interaction::Interaction;
 use crate::lanes::InstructionSet;
-use crate::model::{Estimator, Family, Model, Task, Walk};
 use crate::numerics::random::Key;
+use crate::setup::{Estimator, Observable, Setup, Walk, Walker};
 use crate::walkers::Advance;
 use num_complex::Complex64;
 use numpy::{IntoPyArray, PyArray1, PyArray3, PyArrayMethods, PyReadonlyArray2, PyReadonlyArray3};
@@ -20,38 +22,48 @@ fn choose<T: Copy>(object: &Bound<PyAny>, field: &str, choices: &[(&str, T)]) ->
 }
 
 /// `shape` is that of one configuration.
-fn to_model(object: &Bound<PyAny>, shape: &[usize]) -> PyResult<Model> {
-    let structure = Task::Structure {
+fn to_setup(object: &Bound<PyAny>, shape: &[usize]) -> PyResult<Setup> {
+    let structure = Observable::Structure {
         bins: object.getattr("bins")?.extract()?,
         moments: object.getattr("moments")?.extract()?,
     };
-    let families = [("laughlin", Family::Laughlin), ("filled", Family::Filled), ("jain", Family::Jain)];
-    let tasks = [
-        ("energy", Task::Energy),
-        ("gap", Task::Gap),
-        ("structure", structure),
-        ("diffusion", Task::Diffusion),
-    ];
-    let model = Model {
-        family: choose(object, "family", &families)?,
-        order: object.getattr("order")?.extract()?,
+    let observables = [("energy", Observable::Energy), ("gap", Observable::Gap), ("structure", structure)];
+    let softenings: Vec<f64> = object.getattr("softenings")?.extract()?;
+    if shape[1] != 2 {
+        return Err(PyValueError::new_err(format!("spinors of shape {shape:?} do not fit {object}")));
+    }
+    Ok(Setup {
+        family: object.getattr("family")?.extract()?,
+        numbers: object.getattr("numbers")?.extract()?,
         electrons: shape[0],
         alpha: object.getattr("alpha")?.extract()?,
         jastrow_f: object.getattr("jastrow_f")?.extract()?,
-        softenings: object.getattr("softenings")?.extract()?,
+        interactions: softenings.into_iter().map(|softening| Interaction { softening }).collect(),
         estimator: choose(object, "estimator", &[("fast", Estimator::Fast), ("paper", Estimator::Paper)])?,
-        task: choose(object, "task", &tasks)?,
-    };
-    if shape[1] == 2 && model.is_valid() {
-        Ok(model)
-    } else {
-        Err(PyValueError::new_err(format!("spinors of shape {shape:?} do not fit {object}")))
-    }
+        observable: choose(object, "observable", &observables)?,
+    })
 }
 
 fn to_walk(object: &Bound<PyAny>) -> PyResult<Walk> {
-    let (key, first_chain, first_sweep, step, records, interval) = object.extract()?;
-    Ok(Walk { key, first_chain, first_sweep, step, records, interval })
+    let walkers = [("metropolis", Walker::Metropolis), ("diffusion", Walker::Diffusion)];
+    Ok(Walk {
+        key: object.getattr("key")?.extract()?,
+        first_chain: object.getattr("first_chain")?.extract()?,
+        first_sweep: object.getattr("first_sweep")?.extract()?,
+        step: object.getattr("step")?.extract()?,
+        records: object.getattr("records")?.extract()?,
+        interval: object.getattr("interval")?.extract()?,
+        walker: choose(object, "walker", &walkers)?,
+    })
+}
+
+impl From<Error> for PyErr {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Refused(reason) => PyValueError::new_err(reason),
+            Error::Interrupted => PyInterruptedError::new_err("the walk was stopped"),
+        }
+    }
 }
 
 /// The widest instruction set, unless HALLMC_SIMD names another.
@@ -99,35 +111,34 @@ mod module {
     #[pyfunction]
     #[allow(clippy::type_complexity)]
     fn advance<'py>(
-        model: &Bound<'py, PyAny>,
+        setup: &Bound<'py, PyAny>,
         walk: &Bound<'py, PyAny>,
         spinors: PyReadonlyArray3<Complex64>,
         threads: usize,
         stop: &Stop,
     ) -> PyResult<(Array3<'py, Complex64>, Array3<'py, f64>, Bound<'py, PyArray1<f64>>)> {
-        let (py, spinors, set) = (model.py(), spinors.as_array(), chosen_set()?);
-        let (model, walk) = (&to_model(model, &spinors.shape()[1..])?, to_walk(walk)?);
+        let (py, spinors, set) = (setup.py(), spinors.as_array(), chosen_set()?);
+        let (setup, walk) = (&to_setup(setup, &spinors.shape()[1..])?, to_walk(walk)?);
         let (chains, spinors) = (spinors.shape()[0], &spinors.iter().copied().collect::<Vec<_>>());
-        let advanced = py
-            .detach(|| set.dispatch(Advance { model, walk, spinors, threads, stop: &stop.0 }))
-            .map_err(|_| PyInterruptedError::new_err("the walk was stopped"))?;
+        let advanced =
+            py.detach(|| set.dispatch(Advance { setup, walk, spinors, threads, stop: &stop.0 }))?;
         Ok((
-            advanced.spinors.into_pyarray(py).reshape([chains, model.electrons, 2])?,
-            advanced.records.into_pyarray(py).reshape([chains, walk.records, columns(model)])?,
+            advanced.spinors.into_pyarray(py).reshape([chains, setup.electrons, 2])?,
+            advanced.records.into_pyarray(py).reshape([chains, walk.records, columns(setup)])?,
             advanced.acceptance.into_pyarray(py),
         ))
     }
 
     #[pyfunction]
     fn evaluate(
-        model: &Bound<PyAny>,
+        setup: &Bound<PyAny>,
         spinors: PyReadonlyArray2<Complex64>,
         exciton: bool,
     ) -> PyResult<(Complex64, Vec<f64>, f64)> {
-        let (py, spinors) = (model.py(), spinors.as_array());
-        let (model, spinors) =
-            (to_model(model, spinors.shape())?, spinors.iter().copied().collect::<Vec<_>>());
-        Ok(py.detach(|| crate::evaluate::evaluate(&model, &spinors, exciton)))
+        let (py, spinors) = (setup.py(), spinors.as_array());
+        let (setup, spinors) =
+            (to_setup(setup, spinors.shape())?, spinors.iter().copied().collect::<Vec<_>>());
+        Ok(py.detach(|| crate::evaluate::evaluate(&setup, &spinors, exciton))?)
     }
 
     #[pyfunction]

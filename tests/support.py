@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,13 @@ import polars as pl
 from scipy.linalg import eigh
 from scipy.optimize import minimize_scalar
 
-from hallmc.system import lattice
+from hallmc.physics import lattice
+from hallmc.physics.fillings import parse_state
+from hallmc.physics.interactions import COULOMB
+from hallmc.running.sampler import Resources, Sampler
+from hallmc.sampling.measurements import ENERGY
+from hallmc.sampling.metropolis import Metropolis
+from hallmc.sampling.point import Point
 
 DATA = Path(__file__).parent / "data"
 ROOT = Path(__file__).parent.parent
@@ -32,12 +39,36 @@ def configuration(electrons, seed=0):
     return lattice.jittered(electrons, 1, rng)[0] * np.exp(2j * np.pi * rng.random((electrons, 1)))
 
 
+def point(filling, electrons, measurement=ENERGY, walker=None, **changes):
+    usual = Point(
+        parse_state(filling), electrons, 0.0, 0.5, (COULOMB,), measurement, Metropolis(), "fast", 0, "rust"
+    )
+    return replace(usual, walker=walker or usual.walker, **changes)
+
+
+def sampled(*points, sweeps):
+    """The sums of each point's samples."""
+    with Sampler(Resources(points[0].backend, 2, None, None, False), sweeps) as sampler:
+        sampler.require(points)
+        return [sampler.samples(each) for each in points]
+
+
 def moved(spinors, electron, delta):
     """Along a great circle by the angle 2|δ|, with no change of gauge."""
     (u, v), result = spinors[electron], spinors.copy()
     result[electron] = np.cos(abs(delta)) * spinors[electron]
     result[electron] += np.sinc(abs(delta) / np.pi) * delta * np.array([-v.conjugate(), u.conjugate()])
     return result
+
+
+def local_kinetic(log_psi, spinors, h=2e-4):
+    """−∇²ψ/ψ with the covariant Laplacian: a move along a great circle is parallel transport."""
+    here, total = log_psi(spinors), 0
+    for electron in range(len(spinors)):
+        total += sum(
+            np.exp(log_psi(moved(spinors, electron, d)) - here) - 1 for d in (h, -h, 1j * h, -1j * h)
+        )
+    return -total.real / (h**2 * len(spinors))
 
 
 def run_python(code, timeout=120):

@@ -7,17 +7,18 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+import support
 from hypothesis import given
 from hypothesis import strategies as st
 from support import configuration
 
 import hallmc as hm
+from hallmc import arguments
 from hallmc.cli.flags import numbers
-from hallmc.sampling import schedule
-from hallmc.sampling.point import Point
-from hallmc.system import arguments
-from hallmc.system.errors import InputError
-from hallmc.system.filling import FILLINGS, parse_filling
+from hallmc.errors import InputError
+from hallmc.physics.fillings import FILLINGS, parse_filling, parse_size
+from hallmc.physics.states import STATES
+from hallmc.running import schedule
 
 QUICK = {"electrons": 4, "sweeps": 4000}
 fillings = st.sampled_from(FILLINGS)
@@ -35,7 +36,7 @@ def test_spellings_of_fillings(spelling, meaning):
 
 @given(fillings, st.integers(1, 99), st.integers(4, 16), st.text(" \t", max_size=3))
 def test_every_filling_parses_however_it_is_written(filling, factor, decimals, space):
-    top, bottom = filling.fraction.as_integer_ratio()
+    top, bottom = filling.as_integer_ratio()
     for spelling in (
         f"{space}{top * factor}{space}/{space}{bottom * factor}",
         f"{top / bottom:.{decimals}f}",
@@ -55,15 +56,15 @@ def test_anything_else_is_refused_or_very_near(value):
     assert message.startswith("filling must")
 
 
-@given(fillings, st.integers(-5, 2000))
-def test_a_refused_size_names_one_that_is_allowed(filling, electrons):
-    if electrons in filling.sizes:
-        assert filling.size(float(electrons), 66) == electrons
+@given(st.sampled_from(STATES), st.integers(-5, 2000))
+def test_a_refused_size_names_one_that_is_allowed(state, electrons):
+    if electrons in state.sizes:
+        assert parse_size(state, float(electrons), 66) == electrons
     else:
         with pytest.raises(ValueError, match=f"not {electrons};") as caught:
-            filling.size(electrons, 66)
+            parse_size(state, electrons, 66)
         nearest = int(str(caught.value).split()[-1])
-        assert abs(nearest - electrons) == min(abs(size - electrons) for size in filling.sizes)
+        assert abs(nearest - electrons) == min(abs(size - electrons) for size in state.sizes)
 
 
 @given(st.lists(st.floats(0, 200), min_size=1))
@@ -80,7 +81,7 @@ def test_ranges_on_the_command_line_include_their_stop(start, count, step):
 
 @given(st.integers(2, 300), st.integers(0, 30))
 def test_a_longer_run_holds_every_unit_of_a_shorter_one(electrons, rung):
-    point, efforts = Point(FILLINGS[1], electrons, 1.0, 0.5, (0.0,), "fast", 0, "rust"), schedule.ladder()
+    point, efforts = support.point("1/3", electrons, alpha=1.0), schedule.ladder()
     shorter, longer = [next(efforts) for _ in range(rung + 2)][-2:]
     assert shorter.teams <= longer.teams
     assert shorter.total < longer.total <= 2 * shorter.total

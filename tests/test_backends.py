@@ -7,9 +7,9 @@ from polars.testing import assert_frame_equal
 
 import hallmc as hm
 from hallmc.backend import load, protocol
-from hallmc.backend.protocol import Model, Walk
+from hallmc.backend.protocol import Setup, Walk
+from hallmc.physics import lattice
 from hallmc.statistics.estimate import analyse
-from hallmc.system import lattice
 
 STATES = [("laughlin", 1, 7), ("laughlin", 3, 13), ("filled", 1, 5), ("filled", 2, 14), ("jain", 3, 9)]
 SCHEMES = [(task, "fast") for task in ("energy", "gap", "structure", "diffusion")]
@@ -18,10 +18,11 @@ SCHEMES += [("energy", "paper"), ("gap", "paper")]
 
 def advance(backend, state, task, estimator="fast", alpha=1.3, records=50, chains=3):
     (family, order, electrons), module = state, load(backend)
-    model = Model(family, order, alpha, 0.5, (0.0, 0.5), estimator, task, 20, 6)
-    walk = Walk((1, 2**64 - 1), 3, 5, 0.1 if task == "diffusion" else 0.9, records, 2)
+    observable, walker, step = ("energy", task, 0.1) if task == "diffusion" else (task, "metropolis", 0.9)
+    setup = Setup(family, (order,), alpha, 0.5, (0.0, 0.5), estimator, observable, 20, 6)
+    walk = Walk((1, 2**64 - 1), 3, 5, step, records, 2, walker)
     spinors = lattice.jittered(electrons, chains, np.random.default_rng(0))
-    return module.advance(model, walk, spinors, 2, module.new_stop())
+    return module.advance(setup, walk, spinors, 2, module.new_stop())
 
 
 def test_rust_comes_first():
@@ -45,7 +46,7 @@ def test_every_instruction_set_matches_cython(monkeypatch, state, task, estimato
         monkeypatch.setenv("HALLMC_SIMD", name)
         assert load("rust").instruction_set() == name
         for found, wanted in zip(advance("rust", state, task, estimator, alpha), expected, strict=True):
-            assert_allclose(found, wanted, rtol=1e-7, atol=1e-8)
+            assert_allclose(found, wanted, rtol=1e-7, atol=1e-8, equal_nan=False)
 
 
 @pytest.mark.parametrize(("filling", "electrons", "alpha"), [("1/3", 66, 2), ("1", 40, 30), ("2", 18, 2)])
@@ -82,7 +83,8 @@ def test_a_thousand_electrons_walk_without_underflow(task):
         advance(name, ("laughlin", 25, 1026), task, records=1, chains=1) for name in hm.backends()
     )
     assert 0 < rust[2][0] < 1
-    assert_allclose(rust[1], cython[1], rtol=1e-6, atol=1e-6)
+    assert np.isfinite(rust[1]).all()
+    assert_allclose(rust[1], cython[1], rtol=1e-6, atol=1e-6, equal_nan=False)
 
 
 @pytest.mark.filterwarnings("ignore:.*not reliable")
@@ -100,7 +102,7 @@ def test_a_stopped_walk_raises(backend):
     stop.set()
     with pytest.raises(InterruptedError):
         module.advance(
-            Model("laughlin", 3, 0, 0.5, (), "fast"), Walk((0, 0), 0, 0, 1, 1, 10**9), spinors, 1, stop
+            Setup("laughlin", (3,), 0, 0.5, (), "fast"), Walk((0, 0), 0, 0, 1, 1, 10**9), spinors, 1, stop
         )
 
 

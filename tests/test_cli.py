@@ -12,6 +12,7 @@ from support import COMMAND, run_command
 
 import hallmc as hm
 from hallmc.cli import main
+from hallmc.statistics.estimate import with_error
 
 
 @pytest.fixture
@@ -33,7 +34,10 @@ def test_every_format_holds_the_calls_result(cli, name):
     expected = getattr(hm, name)(["1/3", 2], [0, 2], electrons=4, softening=0.5, sweeps=10_000, seed=3)
     assert json.loads(cli(line, "json").out) == expected.to_dicts()
     assert pl.read_csv(io.StringIO(cli(line, "csv", "--progress").out)).equals(expected)
-    assert cli(line, "table").out.count(f"{expected[name][0]:.4f}"[:4]) >= 1
+    printed = [words for row in cli(line, "table").out.splitlines() if "yes" in (words := row.split())]
+    assert [(words[0], words[3], words[5]) for words in printed] == [
+        (row["filling"], f"{row['rs']:g}", with_error(row[name], row["error"])) for row in expected.to_dicts()
+    ]
 
 
 def test_a_real_sample(cli):

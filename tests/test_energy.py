@@ -9,8 +9,8 @@ import pytest
 from support import TwoElectrons, assert_agrees, reference
 
 import hallmc as hm
+from hallmc.physics.rational import rational
 from hallmc.sampling import metropolis
-from hallmc.tabulation.fits import rational
 
 UNMIXED = reference("exact_unmixed").partition_by("filling", "electrons", as_dict=True)
 estimators = pytest.mark.parametrize("estimator", ["fast", "paper"])

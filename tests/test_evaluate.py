@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 from scipy.stats import unitary_group
-from support import configuration, moved
+from support import configuration, local_kinetic, moved
 
 import hallmc as hm
 from hallmc.backend import load
-from hallmc.backend.protocol import Model
+from hallmc.backend.protocol import Setup
 
 SMALL = [("1", 2), ("1", 7), ("1/3", 6), ("1/7", 5), ("2", 4), ("2", 8), ("3", 12), ("2/5", 6), ("3/7", 9)]
 LARGE = [("1", 66), ("1/3", 66), ("1/25", 30), ("2", 66), ("8", 72), ("2/5", 60), ("3/7", 60), ("4/9", 60)]
@@ -18,16 +18,6 @@ def assert_same(a, b, tolerance=1e-9):
     assert abs(np.exp(a.log_psi - b.log_psi) - 1) < tolerance
     assert a.potential == pytest.approx(b.potential, rel=tolerance)
     assert a.kinetic == pytest.approx(b.kinetic, rel=tolerance)
-
-
-def local_kinetic(log_psi, spinors, h=2e-4):
-    """−∇²ψ/ψ with the covariant Laplacian: a move along a great circle is parallel transport."""
-    here, total = log_psi(spinors), 0
-    for electron in range(len(spinors)):
-        total += sum(
-            np.exp(log_psi(moved(spinors, electron, d)) - here) - 1 for d in (h, -h, 1j * h, -1j * h)
-        )
-    return -total.real / (h**2 * len(spinors))
 
 
 @states
@@ -98,7 +88,9 @@ def test_one_level_reproduces_laughlin_and_its_exciton(backend, family, power, e
     constants = []
     for seed in range(3):
         general, laughlin = (
-            load(backend).evaluate(Model(*state, 1.2, 0.5, (0.0,), "fast"), configuration(14, seed), exciton)
+            load(backend).evaluate(
+                Setup(state[0], state[1:], 1.2, 0.5, (0.0,), "fast"), configuration(14, seed), exciton
+            )
             for state in ((family, 1), ("laughlin", power))
         )
         assert general[2] == pytest.approx(laughlin[2], rel=1e-9)

@@ -10,7 +10,7 @@ import pytest
 from support import run_python
 
 import hallmc as hm
-from hallmc.system import files
+from hallmc.host import files
 
 RUN = {"filling": 1, "electrons": 4, "sweeps": 3000}
 

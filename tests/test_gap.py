@@ -2,18 +2,16 @@
 
 import math
 import warnings
-from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import TwoElectrons, assert_agrees, reference
+from support import TwoElectrons, assert_agrees, point, reference, sampled
 
 import hallmc as hm
-from hallmc.observables.options import parse_options
+from hallmc.physics.rational import rational
+from hallmc.sampling.measurements import GAP
 from hallmc.statistics.estimate import analyse
 from hallmc.statistics.means import weighted_means
-from hallmc.system.filling import parse_filling
-from hallmc.tabulation.fits import rational
 
 UNMIXED = reference("exact_unmixed").partition_by("filling", "electrons", as_dict=True)
 
@@ -52,14 +50,7 @@ def test_heavy_tailed_weights_are_flagged(filling):
 
 
 def test_the_ground_state_reweighted_from_the_unprojected_one_is_the_direct_one(backend):
-    unset = dict.fromkeys(("threads", "executor", "store", "progress"))
-    options = parse_options(
-        jastrow_f=0.5, sweeps=200_000, estimator="paper", seed=0, backend=backend, **unset
-    )
-    point = replace(options.point(parse_filling("1/3"), 6, "gap", (0.0,)), alpha=1.0)
-    with options.sampler() as sampler:
-        sampler.require([point])
-        sums = sampler.samples(point)
+    (sums,) = sampled(point("1/3", 6, GAP, alpha=1.0, estimator="paper", backend=backend), sweeps=200_000)
     means = weighted_means(sums["potential"] + sums["kinetic"][..., None] / 10, sums["weight"], None)
     direct = hm.energy("1/3", 5, electrons=6, alpha=1, error=3e-5)
     reweighted, error = means.values[0] / 6 - math.sqrt(6), analyse(means.influence[..., 0]).error / 6

@@ -10,14 +10,16 @@ from scipy.special import erfcx
 from support import assert_agrees, reference
 
 import hallmc as hm
-from hallmc.observables import limit
-from hallmc.observables.convergence import Part, Result
-from hallmc.system import hartree_fock
-from hallmc.system.filling import FILLINGS, parse_filling
+from hallmc.methods import limit
+from hallmc.methods.convergence import Part, Result
+from hallmc.physics import hartree_fock
+from hallmc.physics.fillings import parse_state
+from hallmc.physics.states import STATES
+from hallmc.sampling.measurements import ENERGY, GAP
 
 
 def extrapolated(filling, task, function, error=1e-9):
-    state = parse_filling(filling)
+    state, task = parse_state(filling), {"energy": ENERGY, "gap": GAP}[task]
     sizes = limit.sizes(state, task, 0)
     results = [Result(function(n), 1.0, {n: Part(error**2, "")}) for n in sizes]
     return limit.extrapolate(state, task, sizes, results, np.zeros(len(sizes)))
@@ -76,10 +78,10 @@ def test_the_error_covers_a_wrong_form(misfit):
     assert abs(found.value - 0.25) < 4 * found.error < 0.02
 
 
-@pytest.mark.parametrize("filling", FILLINGS, ids=str)
-@pytest.mark.parametrize("task", ["energy", "gap"])
-def test_every_state_has_enough_sizes(filling, task):
+@pytest.mark.parametrize("state", STATES, ids=str)
+@pytest.mark.parametrize("task", [ENERGY, GAP], ids=lambda task: task.name)
+def test_every_state_has_enough_sizes(state, task):
     for refinement in range(4):
-        sizes = limit.sizes(filling, task, refinement)
+        sizes = limit.sizes(state, task, refinement)
         assert len(sizes) >= 4
-        assert set(sizes) <= set(filling.sizes)
+        assert set(sizes) <= set(state.sizes)

@@ -20,8 +20,9 @@ from support import COMMAND, run_command, run_python
 
 import hallmc as hm
 from hallmc import backend as backends
-from hallmc.backend.protocol import Model, Walk
-from hallmc.system import cores, lattice
+from hallmc.backend.protocol import Setup, Walk
+from hallmc.host import cores
+from hallmc.physics import lattice
 
 RUN = {"filling": ["1/3", 2], "rs": [0, 4], "electrons": 6, "error": 1e-4}
 
@@ -97,11 +98,11 @@ def test_ctrl_c_stops_a_command_and_keeps_its_store(tmp_path, words):
 
 def test_other_threads_run_during_a_walk_and_can_stop_it(backend):
     """The walk would take days, and can end only if the timer's thread gets the GIL."""
-    module, model = backends.load(backend), Model("laughlin", 3, 1.0, 0.5, (), "fast")
+    module, setup = backends.load(backend), Setup("laughlin", (3,), 1.0, 0.5, (), "fast")
     stop, spinors = module.new_stop(), lattice.jittered(30, 16, np.random.default_rng(0))
     threading.Timer(0.2, stop.set).start()
     with pytest.raises(InterruptedError):
-        module.advance(model, Walk((0, 0), 0, 0, 1.0, 1, 10**10), spinors, 2, stop)
+        module.advance(setup, Walk((0, 0), 0, 0, 1.0, 1, 10**10), spinors, 2, stop)
 
 
 FORK = """

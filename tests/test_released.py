@@ -4,12 +4,13 @@ import json
 import tarfile
 
 import pytest
-from support import DATA, reference
+from support import DATA, point, reference
 
 import hallmc as hm
-from hallmc.sampling import schedule, workers
-from hallmc.sampling.point import Point
-from hallmc.system.filling import parse_filling
+from hallmc.physics.interactions import Softened
+from hallmc.running import identity, schedule, workers
+from hallmc.sampling.diffusion import Populations
+from hallmc.sampling.measurements import ENERGY, GAP, Pairs
 
 CALLS = json.loads((DATA / "store-format-1.json").read_text())
 each_call = pytest.mark.parametrize("case", CALLS, ids=[f"{c['call']}-{c['filling']}" for c in CALLS])
@@ -54,9 +55,11 @@ def test_a_seed_gives_the_same_files_and_results(case, old_store, tmp_path):
 
 def test_runs_keep_their_names_keys_and_units():
     for run in reference("released_runs").to_dicts():
-        extras = {"structure": {"bins": 40, "moments": 20}, "diffusion": {"rs": 7.0, "time_step": 0.01}}
-        state = (parse_filling(run["filling"]), run["electrons"], run["alpha"], 0.5, (0.0, 0.25))
-        point = Point(*state, run["estimator"], 3, run["backend"], run["task"], **extras.get(run["task"], {}))
-        assert point.name == run["name"]
-        assert "{:016x}{:016x}".format(*point.key) == run["key"]
-        assert schedule.records_per_unit(point) == run["unit"]
+        measurement = {"gap": GAP, "structure": Pairs(40, 20)}.get(run["task"], ENERGY)
+        walker = Populations(7.0, 0.01) if run["task"] == "diffusion" else None
+        given = {name: run[name] for name in ("alpha", "estimator", "backend")}
+        given |= {"interactions": (Softened(0.0), Softened(0.25)), "seed": 3}
+        found = point(run["filling"], run["electrons"], measurement, walker, **given)
+        assert identity.name(found) == run["name"]
+        assert "{:016x}{:016x}".format(*identity.key(found)) == run["key"]
+        assert schedule.records_per_unit(found) == run["unit"]

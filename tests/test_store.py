@@ -13,7 +13,7 @@ from polars.testing import assert_frame_equal
 from support import COMMAND, DATA, run_command, run_python
 
 import hallmc as hm
-from hallmc.sampling import workers
+from hallmc.running import workers
 
 RUN = {"filling": "1/3", "rs": 4, "electrons": 6, "alpha": 1.0, "softening": [0, 0.5], "error": 2e-4}
 LONG = ["energy", "--filling", "1/3", "--rs", "0,4", "--electrons", "8", "--error", "5e-5", "--format", "csv"]

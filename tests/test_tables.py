@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 from support import assert_agrees, reference
 
 import hallmc as hm
+from hallmc.physics.rational import COEFFICIENTS, rational
 from hallmc.tabulation.compute import RS
-from hallmc.tabulation.fits import COEFFICIENTS, ENERGY_ORDERS, fit_rational, rational
+from hallmc.tabulation.fits import ENERGY_ORDERS, fit_rational
 
 GRID = np.array(RS, float)
 COLUMNS = ["softening", "filling", "a0", "a0_error", "a1", "a2", "b1", "b2"]
@@ -105,11 +106,16 @@ def test_the_shipped_tables_are_whole():
     assert shipped.points["reliable"].all()
 
 
-@pytest.mark.parametrize("row", reference("limits").filter(~pl.col("filling").is_in(["0", "inf"])).to_dicts())
+@pytest.mark.parametrize(
+    "row",
+    reference("limits")
+    .filter(pl.col("filling").is_in(["1/3", "2/5", "3/7", "1", "2"]), polarisation=1)
+    .to_dicts(),
+)
 def test_the_shipped_tables_meet_the_known_limits(row):
-    found = getattr(hm.load_tables(), row["quantity"]).filter(filling=row["filling"], softening=0)["a0"][0]
-    tolerance = 0.012 if row["quantity"] == "gap" else 1e-3 if row["filling"] == "2/5" else 2e-4
-    assert found == pytest.approx(row["value"], abs=tolerance)
+    fit = getattr(hm.load_tables(), row["quantity"]).filter(filling=row["filling"], softening=0)
+    largest = 4e-3 if row["quantity"] == "gap" else 3e-4
+    assert_agrees(fit["a0"].item(), fit["a0_error"].item(), row["value"], largest, row["error"])
 
 
 @pytest.mark.parametrize(

@@ -9,21 +9,26 @@ import os
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from hallmc.api.energies import energy, gap
+    from hallmc.api.evaluate import Evaluation, evaluate
+    from hallmc.api.sample import sample
+    from hallmc.api.structure import Structure, structure
     from hallmc.backend import backends
-    from hallmc.dot import solve_dot
+    from hallmc.dot import Dot, solve_dot
     from hallmc.functional import Functional
-    from hallmc.observables.energies import energy, gap
-    from hallmc.observables.evaluate import evaluate
-    from hallmc.observables.sample import sample
-    from hallmc.observables.structure import structure
-    from hallmc.statistics.estimate import estimate
+    from hallmc.statistics.estimate import Estimate, estimate
     from hallmc.tabulation.compute import tables
-    from hallmc.tabulation.tables import load_tables
+    from hallmc.tabulation.tables import Tables, load_tables
 
     __version__: str
 
 __all__ = [
+    "Dot",
+    "Estimate",
+    "Evaluation",
     "Functional",
+    "Structure",
+    "Tables",
     "backends",
     "energy",
     "estimate",
@@ -38,19 +43,19 @@ __all__ = [
 
 _IMPORTED_IN = os.getpid()  # by which a forked child knows itself
 
-_HOMES = {
-    "Functional": "functional",
-    "backends": "backend",
-    "energy": "observables.energies",
-    "estimate": "statistics.estimate",
-    "evaluate": "observables.evaluate",
-    "gap": "observables.energies",
-    "load_tables": "tabulation.tables",
-    "sample": "observables.sample",
-    "solve_dot": "dot",
-    "structure": "observables.structure",
-    "tables": "tabulation.compute",
+_EXPORTS = {
+    "api.energies": ("energy", "gap"),
+    "api.evaluate": ("Evaluation", "evaluate"),
+    "api.sample": ("sample",),
+    "api.structure": ("Structure", "structure"),
+    "backend": ("backends",),
+    "dot": ("Dot", "solve_dot"),
+    "functional": ("Functional",),
+    "statistics.estimate": ("Estimate", "estimate"),
+    "tabulation.compute": ("tables",),
+    "tabulation.tables": ("Tables", "load_tables"),
 }
+_HOMES = {name: home for home, names in _EXPORTS.items() for name in names}
 
 
 def __getattr__(name: str) -> Any:

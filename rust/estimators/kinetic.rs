@@ -72,7 +72,7 @@ pub fn by_operators<S: Isa>(
             let Pairs { slope, curvature, .. } = jastrow.pairs(electrons, i);
             for (j, b) in electrons.spinors[..i].iter().enumerate() {
                 // The pair function is c(x) with x = r r̄ = d²/N; T⁺x = r s̄ and T⁻x = −s r̄.
-                let (r, s) = (a.chord(*b), a.overlap(*b));
+                let (r, s) = (a.bracket(*b), a.overlap(*b));
                 let first = slope[j] * (-alpha * n / 2.0);
                 let x_second = (curvature[j] - slope[j]) * (-alpha * n / 4.0);
                 raised[i] += r * s.conj() * first;

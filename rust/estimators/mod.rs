@@ -5,9 +5,10 @@ pub mod kinetic;
 pub mod potential;
 mod structure;
 
+use crate::error::Result;
 use crate::jastrow::Jastrow;
 use crate::lanes::{Isa, Real};
-use crate::model::{Estimator, Model, Task};
+use crate::setup::{Estimator, Observable, Setup};
 use crate::sphere::Electrons;
 use crate::states::{self, Amplitude, Guided, Wavefunction};
 use kinetic::Gradients;
@@ -21,16 +22,16 @@ pub const CONTROLS: usize = 5;
 pub const EXCITON_CONTROLS: usize = CONTROLS + controls::COUNT;
 pub const POTENTIALS: usize = EXCITON_CONTROLS + controls::COUNT;
 
-pub fn columns(model: &Model) -> usize {
-    match model.task {
-        Task::Structure { bins, moments } => bins + moments,
-        _ => POTENTIALS + model.softenings.len(),
+pub fn columns(setup: &Setup) -> usize {
+    match setup.observable {
+        Observable::Structure { bins, moments } => bins + moments,
+        _ => POTENTIALS + setup.interactions.len(),
     }
 }
 
 /// Fills the columns that every energy record has.
 pub fn record_energy<S: Isa>(
-    model: &Model,
+    setup: &Setup,
     electrons: &Electrons<S>,
     gradients: &Gradients<S>,
     coulomb: Option<Real<S>>,
@@ -39,25 +40,24 @@ pub fn record_energy<S: Isa>(
     record[WEIGHT] = Real::splat(1.0);
     record[KINETIC] = gradients.kinetic;
     record[GRADIENT] = gradients.square;
-    potential::measure(electrons, &model.softenings, coulomb, &mut record[POTENTIALS..]);
+    potential::measure(electrons, &setup.interactions, coulomb, &mut record[POTENTIALS..]);
 }
 
 /// Takes the records of a Metropolis walk.
 pub struct Recorder<'a, S: Isa> {
-    model: &'a Model,
+    setup: &'a Setup,
     /// The states that the paper's estimator reweights to, where they are not the sampled one.
     ground: Option<Box<dyn Wavefunction<S>>>,
     exciton: Option<Box<dyn Amplitude<S>>>,
 }
 
 impl<'a, S: Isa> Recorder<'a, S> {
-    pub fn new(model: &'a Model) -> Self {
-        let reweights = model.task == Task::Gap && model.estimator == Estimator::Paper;
-        Self {
-            model,
-            ground: states::samples_unprojected(model).then(|| states::ground(model)),
-            exciton: reweights.then(|| states::exciton(model)),
-        }
+    pub fn new(setup: &'a Setup) -> Result<Self> {
+        Ok(Self {
+            setup,
+            ground: states::stand_in::<S>(setup)?.map(|_| states::ground(setup)).transpose()?,
+            exciton: setup.is_papers_gap().then(|| states::exciton(setup)).transpose()?,
+        })
     }
 
     pub fn measure(
@@ -67,19 +67,22 @@ impl<'a, S: Isa> Recorder<'a, S> {
         jastrow: &mut Jastrow<S>,
         record: &mut [Real<S>],
     ) {
-        let model = self.model;
-        if let Task::Structure { bins, .. } = model.task {
+        let setup = self.setup;
+        if let Observable::Structure { bins, .. } = setup.observable {
             return structure::measure(electrons, bins, record);
         }
         let ground: &mut dyn Wavefunction<S> = match &mut self.ground {
-            Some(ground) => ground.as_mut(),
+            Some(ground) => {
+                ground.recompute(electrons);
+                ground.as_mut()
+            }
             None => sampled,
         };
         let mut gradients = Gradients::new(electrons, ground, jastrow);
-        let fast = model.estimator == Estimator::Fast;
+        let fast = setup.estimator == Estimator::Fast;
         let coulomb =
             fast.then(|| controls::measure(electrons, &gradients, &mut record[CONTROLS..EXCITON_CONTROLS]));
-        record_energy(model, electrons, &gradients, coulomb, record);
+        record_energy(setup, electrons, &gradients, coulomb, record);
         if !fast {
             record[KINETIC] = kinetic::by_operators(electrons, ground, jastrow);
         }
@@ -87,7 +90,7 @@ impl<'a, S: Isa> Recorder<'a, S> {
         if let Some(Guided { guide, weight, ladders }) = sampled.guided(electrons) {
             record[WEIGHT] = guide.reciprocal();
             record[EXCITON_WEIGHT] = weight / guide;
-            record[EXCITON_KINETIC] = gradients.square * model.alpha.powi(2);
+            record[EXCITON_KINETIC] = gradients.square * setup.alpha.powi(2);
             if let Some(ladders) = ladders {
                 gradients.include(electrons, &ladders);
                 controls::measure(electrons, &gradients, &mut record[EXCITON_CONTROLS..POTENTIALS]);

@@ -1,28 +1,29 @@
-//! V = Σ_{i<j} 1/√(d² + λ²).
+//! The potential energy Σ_{i<j} V(d).
 
+use crate::interaction::Interaction;
 use crate::lanes::{Isa, Real};
 use crate::sphere::Electrons;
 
-/// `coulomb` is V at λ = 0, if that is known already.
+/// `coulomb` is the Coulomb energy, if that is known already.
 pub fn measure<S: Isa>(
     electrons: &Electrons<S>,
-    softenings: &[f64],
+    interactions: &[Interaction],
     coulomb: Option<Real<S>>,
     potentials: &mut [Real<S>],
 ) {
-    for (potential, &softening) in potentials.iter_mut().zip(softenings) {
-        *potential = coulomb.filter(|_| softening == 0.0).unwrap_or_else(|| total(electrons, softening));
+    for (potential, interaction) in potentials.iter_mut().zip(interactions) {
+        *potential =
+            coulomb.filter(|_| interaction.is_coulomb()).unwrap_or_else(|| total(electrons, interaction));
     }
 }
 
-fn total<S: Isa>(electrons: &Electrons<S>, softening: f64) -> Real<S> {
+fn total<S: Isa>(electrons: &Electrons<S>, interaction: &Interaction) -> Real<S> {
     vectorized!({
-        let (mut total, offset) = (Real::zero(), Real::splat(softening * softening));
+        let mut total = Real::zero();
         for (i, point) in electrons.points.iter().enumerate() {
             let mut row = Real::zero();
             for other in &electrons.points[..i] {
-                let separation = *point - *other;
-                row += separation.dot_add(separation, offset).inverse_sqrt();
+                row += interaction.at(*point - *other);
             }
             total += row;
         }

@@ -5,8 +5,8 @@ mod pseudopotential;
 pub use pseudopotential::{Pseudopotential, pseudopotential};
 
 use crate::lanes::{Isa, Mask, Real};
-use crate::model::Model;
 use crate::numerics::series::{BATCH, batches, padded};
+use crate::setup::Setup;
 use crate::sphere::{Electrons, Move, Vector};
 
 /// In units of `roughness`, which makes it more than ten standard deviations.
@@ -49,13 +49,13 @@ fn roots<S: Isa>(mut squares: [Real<S>; BATCH]) -> [Real<S>; BATCH] {
 }
 
 impl<'a, S: Isa> Jastrow<'a, S> {
-    pub fn new(model: &Model, series: &'a Pseudopotential) -> Self {
-        let n = model.electrons;
+    pub fn new(setup: &Setup, series: &'a Pseudopotential) -> Self {
+        let n = setup.electrons;
         let pairs = Pairs { square: padded(n), slope: padded(n), curvature: padded(n) };
         // The errors of the 2N values add as independent ones.
         let margin =
-            (MARGIN * series.roughness * 2.0 * model.alpha * (2.0 * n as f64).sqrt()).min(100.0).exp_m1();
-        Self { alpha: model.alpha, series, margin, values: padded(2 * n), earlier: padded(n), pairs }
+            (MARGIN * series.roughness * 2.0 * setup.alpha * (2.0 * n as f64).sqrt()).min(100.0).exp_m1();
+        Self { alpha: setup.alpha, series, margin, values: padded(2 * n), earlier: padded(n), pairs }
     }
 
     /// The Metropolis test, given the ratio of the other factors. Electrons must come in whole sweeps.

@@ -1,7 +1,8 @@
 //! The paper's pseudopotential u(d), and ũ(d) = u(d) + u(2√N − d), which has no cusp at the antipode.
 
-use crate::model::Model;
+use crate::error::{Error, Result};
 use crate::numerics::series::Series;
+use crate::setup::Setup;
 
 /// u, u′ and u″ at the distance d.
 pub fn pseudopotential(d: f64, f: f64) -> [f64; 3] {
@@ -45,17 +46,24 @@ impl Pseudopotential {
     pub const FULL: f64 = 4e-15;
     const ROUGH: f64 = 1e-5;
 
-    pub fn new(model: &Model, tolerance: f64) -> Self {
-        let diameter = (model.electrons as f64).sqrt();
+    pub fn new(setup: &Setup, tolerance: f64) -> Result<Self> {
+        let diameter = (setup.electrons as f64).sqrt();
         let at = |root: f64| {
             let d = root * root;
-            let [near, far] = [d, 2.0 * diameter - d].map(|d| pseudopotential(d, model.jastrow_f));
+            let [near, far] = [d, 2.0 * diameter - d].map(|d| pseudopotential(d, setup.jastrow_f));
             [near[0] + far[0], near[1] - far[1], d * (near[2] + far[2])]
         };
-        let fit = |order: usize, tolerance| Series::fit(|root| at(root)[order], diameter.sqrt(), tolerance);
-        let [value, first, second] = [0, 1, 2].map(|order| fit(order, tolerance));
+        let fit = |order: usize, tolerance| {
+            Series::fit(|root| at(root)[order], diameter.sqrt(), tolerance).ok_or_else(|| {
+                Error::Refused(format!(
+                    "the series for the Jastrow factor does not converge at F = {} with {} electrons",
+                    setup.jastrow_f, setup.electrons
+                ))
+            })
+        };
+        let [value, first, second] = [fit(0, tolerance)?, fit(1, tolerance)?, fit(2, tolerance)?];
         // Both errors are in proportion to u(0): the polynomial's by its tolerance, the root's by |2d u′| < u(0)/2.
-        let height = 1.0 / model.jastrow_f.sqrt();
-        Self { value, first, second, rough: fit(0, Self::ROUGH), roughness: 2.0 * Self::ROUGH * height }
+        let height = 1.0 / setup.jastrow_f.sqrt();
+        Ok(Self { value, first, second, rough: fit(0, Self::ROUGH)?, roughness: 2.0 * Self::ROUGH * height })
     }
 }

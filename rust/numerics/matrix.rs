@@ -73,7 +73,11 @@ fn tile_dots<S: Isa, const R: usize>(rows: &[Complex<S>], block: &Matrix<S>) -> 
 
 /// row −= Σ_a (row · probes[a]) sources[a], for R consecutive rows.
 #[inline(always)]
-fn tile_project<S: Isa, const R: usize>(rows: &mut [Complex<S>], probes: &Matrix<S>, sources: &Matrix<S>) {
+fn tile_orthogonalise<S: Isa, const R: usize>(
+    rows: &mut [Complex<S>],
+    probes: &Matrix<S>,
+    sources: &Matrix<S>,
+) {
     let (n, factors) = (probes.columns, tile_dots::<S, R>(rows, probes));
     let sources: [_; BLOCK] = std::array::from_fn(|a| &sources[a][..n]);
     for column in 0..n {
@@ -109,15 +113,15 @@ impl<S: Isa> Matrix<S> {
     }
 
     /// row −= Σ_a (row · probes[a]) sources[a] for these rows, with two blocks.
-    pub fn project(&mut self, rows: Range<usize>, probes: &Self, sources: &Self) {
+    pub fn orthogonalise(&mut self, rows: Range<usize>, probes: &Self, sources: &Self) {
         vectorized!({
             let n = self.columns;
             let mut tiles = self.elements[rows.start * n..rows.end * n].chunks_exact_mut(TILE * n);
             for tile in &mut tiles {
-                tile_project::<S, TILE>(tile, probes, sources);
+                tile_orthogonalise::<S, TILE>(tile, probes, sources);
             }
             for row in tiles.into_remainder().chunks_exact_mut(n) {
-                tile_project::<S, 1>(row, probes, sources);
+                tile_orthogonalise::<S, 1>(row, probes, sources);
             }
         })
     }

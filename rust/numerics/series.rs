@@ -16,23 +16,26 @@ pub struct Series {
 }
 
 impl Series {
-    /// Approximates `function` from 0 to `end`, to the relative `tolerance`.
-    pub fn fit(function: impl Fn(f64) -> f64, end: f64, tolerance: f64) -> Self {
+    /// Approximates `function` from 0 to `end`, to the relative `tolerance`, unless it is too steep for that.
+    pub fn fit(function: impl Fn(f64) -> f64, end: f64, tolerance: f64) -> Option<Self> {
         let cosines: Vec<f64> = (0..4 * NODES).map(|k| (PI * k as f64 / (2 * NODES) as f64).cos()).collect();
         let values: Vec<f64> = (0..NODES).map(|j| function(end * (1.0 + cosines[2 * j + 1]) / 2.0)).collect();
         let floor = tolerance * values.iter().fold(0.0, |largest, value| value.abs().max(largest));
 
         let mut chebyshev: Vec<f64> = Vec::new();
-        while chebyshev.len() < NODES {
-            let k = chebyshev.len();
+        for k in 0..NODES {
             let sum: f64 = (0..NODES).map(|j| values[j] * cosines[k * (2 * j + 1) % (4 * NODES)]).sum();
             chebyshev.push(sum * if k == 0 { 1.0 } else { 2.0 } / NODES as f64);
             if k > 4 && chebyshev[k - 3..].iter().all(|c| c.abs() <= floor) {
                 chebyshev.truncate(k - 3);
-                break;
+                return Some(Self::from_chebyshev(chebyshev, end, floor));
             }
         }
+        None
+    }
 
+    /// `floor` is the absolute error that rounding may add.
+    fn from_chebyshev(chebyshev: Vec<f64>, end: f64, floor: f64) -> Self {
         let powers = to_powers(&chebyshev);
         let in_powers = powers.iter().map(|c| c.abs()).sum::<f64>() * f64::EPSILON <= floor;
         let mut coefficients = if in_powers { powers } else { chebyshev };

@@ -28,6 +28,10 @@ impl Orbitals {
         Self { flux, members: levels.flat_map(shell).collect() }
     }
 
+    pub fn can_fill(electrons: usize, levels: usize) -> bool {
+        electrons.is_multiple_of(levels) && electrons / levels >= levels
+    }
+
     pub fn filled(electrons: usize, levels: usize) -> Self {
         Self::levels(electrons / levels - levels, 0..levels)
     }

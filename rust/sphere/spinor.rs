@@ -15,9 +15,9 @@ impl<S: Isa> Spinor<S> {
         Self { u: Complex::select(mask, a.u, b.u), v: Complex::select(mask, a.v, b.v) }
     }
 
-    /// The paper's r_ij = u_i v_j − v_i u_j.
+    /// The paper's r_ij = u_i v_j − v_i u_j. The chord is d = √N |r_ij|.
     #[inline(always)]
-    pub fn chord(self, other: Self) -> Complex<S> {
+    pub fn bracket(self, other: Self) -> Complex<S> {
         self.v.neg_mul_add(other.u, self.u * other.v)
     }
 

@@ -1,177 +1,40 @@
-//! A Slater determinant of monopole harmonics, with the paper's O(N²) update of its inverse.
+//! Filled Landau levels, at ν = n. Their one number is n.
 
-use super::multiplet::Multiplet;
-use super::rows::{Rows, Slater};
-use super::{Amplitude, Guided, Ladder, Wavefunction};
-use crate::lanes::{Complex, Isa, Mask, Real};
-use crate::numerics::matrix::{BLOCK, Matrix, dot, subtract};
-use crate::numerics::scaled::Scaled;
-use crate::sphere::harmonics::{Harmonics, Orbitals};
-use crate::sphere::{Electrons, Move};
-use std::ops::Range;
+use super::determinant::Slater;
+use super::family::{Family, TrialState};
+use super::wavefunction::{Amplitude, Wavefunction};
+use crate::lanes::Isa;
+use crate::setup::Estimator;
+use crate::sphere::harmonics::Orbitals;
 
-pub struct Filled<S: Isa> {
-    rows: Slater<S>,
-    /// T⁻T⁺ on the orbitals.
-    kinetic: Harmonics<S>,
-    /// The paper's D̄: row i holds electron i's cofactors over the determinant.
-    inverse: Matrix<S>,
-    determinant: Scaled<S>,
-    /// The proposal's orbitals, and its D′/D.
-    row: Vec<Complex<S>>,
-    ratio: Complex<S>,
-    /// Room for the moved electron's new row of D̄.
-    pivot: Vec<Complex<S>>,
-    /// The accepted orbitals of the current block of electrons, and room for their rows of D̄.
-    pending: [Matrix<S>; 2],
-    /// The orbitals on which T⁺ gives anything.
-    excited: Vec<usize>,
-    multiplet: Option<Multiplet<Slater<S>>>,
-}
-
-impl<S: Isa> Filled<S> {
-    pub fn new(orbitals: &Orbitals, guided: bool) -> Self {
-        let n = orbitals.members.len();
-        Self {
-            rows: Slater::new(orbitals, n),
-            kinetic: Harmonics::new(orbitals, 1, true),
-            inverse: Matrix::zeros(n, n),
-            determinant: Scaled::one(),
-            row: vec![Complex::zero(); n],
-            ratio: Complex::zero(),
-            pivot: vec![Complex::zero(); n],
-            pending: [Matrix::zeros(BLOCK, n), Matrix::zeros(BLOCK, n)],
-            excited: (0..n).filter(|&k| orbitals.members[k].level > 0).collect(),
-            multiplet: guided.then(|| Multiplet::new(orbitals)),
-        }
-    }
-
-    /// T⁻_m T⁺_n D/D at [m][n], by the identity of Appendix A. This is the N³ step.
-    pub fn two_operator_ratios(&mut self, electrons: &Electrons<S>) -> Matrix<S> {
-        vectorized!({
-            let size = electrons.count();
-            // Σ_k T φ_k(Ω_a) D̄_kb at [a][b], for T⁺ and for T⁻.
-            let [mut raised, mut lowered] = [Matrix::zeros(size, size), Matrix::zeros(size, size)];
-            let (mut diagonal, mut block) = (Vec::with_capacity(size), Matrix::zeros(BLOCK, size));
-            for (a, spinor) in electrons.spinors.iter().enumerate() {
-                self.rows.raised.evaluate(*spinor, &mut self.row);
-                for &k in &self.excited {
-                    for b in 0..size {
-                        raised[a][b] = self.row[k].mul_add(self.inverse[b][k], raised[a][b]);
-                    }
-                }
-                self.rows.lowered.evaluate(*spinor, &mut block[a % BLOCK]);
-                if a % BLOCK == BLOCK - 1 || a == size - 1 {
-                    for (b, dots) in self.inverse.dots(&block).iter().enumerate() {
-                        for row in a - a % BLOCK..=a {
-                            lowered[row][b] = dots[row % BLOCK];
-                        }
-                    }
-                }
-                self.kinetic.evaluate(*spinor, &mut self.row);
-                diagonal.push(dot(&self.row, &self.inverse[a]));
+pub fn family<S: Isa>() -> Family<S> {
+    Family {
+        name: "filled",
+        find: |numbers, electrons| match *numbers {
+            [levels] if levels > 0 && Orbitals::can_fill(electrons, levels as usize) => {
+                Some(Box::new(Filled { levels: levels as usize, electrons }))
             }
-            for m in 0..size {
-                let own = lowered[m][m];
-                for n in 0..size {
-                    lowered[m][n] = raised[n][m].neg_mul_add(lowered[m][n], raised[n][n] * own);
-                }
-                lowered[m][m] = diagonal[m];
-            }
-            lowered
-        })
-    }
-
-    /// Makes every other row of D̄ orthogonal to the block's new orbitals.
-    fn end_block(&mut self, block: Range<usize>) {
-        let [probes, sources] = &mut self.pending;
-        for (a, i) in block.clone().enumerate() {
-            sources[a].copy_from_slice(&self.inverse[i]);
-        }
-        for unused in block.len()..BLOCK {
-            probes[unused].fill(Complex::zero());
-        }
-        self.inverse.project(0..block.start, probes, sources);
-        self.inverse.project(block.end..self.inverse.rows, probes, sources);
-    }
-
-    /// The guide after the proposal, from the top level's part of the updated inverse.
-    #[inline(always)]
-    fn proposed_guide(&self, electron: usize, start: usize) -> Real<S> {
-        let (moved, scale) = (&self.inverse[electron][start..], self.ratio.reciprocal());
-        let mut sum = Real::zero();
-        for k in 0..self.inverse.rows {
-            let overlap = dot(&self.row, &self.inverse[k]);
-            let factor = (if k == electron { overlap - Complex::real(1.0) } else { overlap }) * scale;
-            for (element, moved) in self.inverse[k][start..].iter().zip(moved) {
-                sum += factor.neg_mul_add(*moved, *element).norm_sqr();
-            }
-        }
-        sum
+            _ => None,
+        },
+        examples: &[(&[2], 14), (&[3], 9)],
     }
 }
 
-impl<S: Isa> Amplitude<S> for Filled<S> {
-    fn recompute(&mut self, electrons: &Electrons<S>) {
-        self.rows.evaluate(&electrons.spinors, &mut self.inverse);
-        self.determinant = self.inverse.invert_transpose();
-    }
-
-    fn value(&self, _: &Electrons<S>) -> Scaled<S> {
-        self.determinant
-    }
-
-    fn ladders(&mut self, electrons: &Electrons<S>) -> Vec<Ladder<S>> {
-        let mut ladders = Ladder::zeros(electrons.count());
-        self.rows.add_ladders(&electrons.spinors, &self.inverse, &mut ladders);
-        ladders
-    }
+struct Filled {
+    levels: usize,
+    electrons: usize,
 }
 
-impl<S: Isa> Wavefunction<S> for Filled<S> {
-    fn propose(&mut self, _: &Electrons<S>, proposal: &Move<S>) -> Real<S> {
-        self.rows.plain.evaluate(proposal.spinor, &mut self.row);
-        vectorized!({
-            self.ratio = dot(&self.row, &self.inverse[proposal.electron]);
-            match &self.multiplet {
-                None => self.ratio.norm_sqr(),
-                Some(multiplet) => {
-                    let guide = self.proposed_guide(proposal.electron, multiplet.start);
-                    self.ratio.norm_sqr() * guide / multiplet.guide(&self.inverse)
-                }
-            }
-        })
+impl<S: Isa> TrialState<S> for Filled {
+    fn ground(&self) -> Box<dyn Wavefunction<S>> {
+        Box::new(Slater::new(&Orbitals::filled(self.electrons, self.levels), false))
     }
 
-    fn accept(&mut self, proposal: &Move<S>, accepted: Mask<S>) {
-        vectorized!({
-            let i = proposal.electron;
-            self.determinant = Scaled::select(accepted, self.determinant.times(self.ratio), self.determinant);
-            let scale = Complex::select(accepted, self.ratio.reciprocal(), Complex::zero());
-            for (pivot, element) in self.pivot.iter_mut().zip(&mut self.inverse[i]) {
-                *pivot = *element * scale;
-                *element = Complex::select(accepted, *pivot, *element);
-            }
-            // Rows outside the electron's block can wait for the block's end, unless the guide needs them.
-            let size = self.inverse.rows;
-            let first = i - i % BLOCK;
-            let rows = if self.multiplet.is_some() { 0..size } else { first..size.min(first + BLOCK) };
-            for k in rows.clone().filter(|&k| k != i) {
-                let overlap = dot(&self.row, &self.inverse[k]);
-                subtract(&mut self.inverse[k], overlap, &self.pivot);
-            }
-            if rows.len() < size {
-                for (pending, new) in self.pending[0][i - first].iter_mut().zip(&self.row) {
-                    *pending = Complex::select(accepted, *new, Complex::zero());
-                }
-                if i + 1 == rows.end {
-                    self.end_block(rows);
-                }
-            }
-        })
+    fn guided(&self) -> Option<Box<dyn Wavefunction<S>>> {
+        Some(Box::new(Slater::new(&Orbitals::filled(self.electrons, self.levels), true)))
     }
 
-    fn guided(&mut self, electrons: &Electrons<S>) -> Option<Guided<S>> {
-        Some(self.multiplet.as_mut()?.measure(&electrons.spinors, &mut self.rows, &self.inverse))
+    fn exciton(&self, _: Estimator) -> Option<Box<dyn Amplitude<S>>> {
+        Some(Box::new(Slater::new(&Orbitals::exciton(self.electrons, self.levels), false)))
     }
 }

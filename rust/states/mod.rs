@@ -1,121 +1,59 @@
-//! The unmixed states Φ, behind one abstraction.
+//! The unmixed states Φ. A family of them is a module here, and a line in `families`.
 
+mod family;
+mod wavefunction;
+
+pub mod determinant;
+mod vortices;
+
+mod composite;
 mod filled;
-mod jain;
-mod jain_kamilla;
 mod laughlin;
-mod laughlin_exciton;
-mod multiplet;
-mod projected;
-mod rows;
-mod unprojected;
 
-pub use filled::Filled;
+pub use family::{Family, TrialState};
+pub use wavefunction::{Amplitude, Guided, Ladder, Wavefunction};
 
-use crate::lanes::{Complex, Isa, Mask, Real};
-use crate::model::{Estimator, Family, Model, Task};
-use crate::numerics::scaled::Scaled;
-use crate::sphere::harmonics::Orbitals;
-use crate::sphere::{Electrons, Move, Vector};
-use jain::Jain;
-use laughlin::Laughlin;
-use laughlin_exciton::LaughlinExciton;
-use projected::Projected;
-use unprojected::Unprojected;
+use crate::error::{Error, Result};
+use crate::lanes::Isa;
+use crate::setup::{Estimator, Observable, Setup};
 
-/// T⁺Φ/Φ and T⁻Φ/Φ for one electron.
-#[derive(Clone, Copy)]
-pub struct Ladder<S: Isa> {
-    pub raised: Complex<S>,
-    pub lowered: Complex<S>,
+pub fn families<S: Isa>() -> Vec<Family<S>> {
+    vec![laughlin::family(), filled::family(), composite::family()]
 }
 
-impl<S: Isa> Ladder<S> {
-    fn zeros(electrons: usize) -> Vec<Self> {
-        vec![Self { raised: Complex::zero(), lowered: Complex::zero() }; electrons]
-    }
+pub fn find<S: Isa>(setup: &Setup) -> Result<Box<dyn TrialState<S>>> {
+    let Setup { family: name, numbers, electrons, .. } = setup;
+    let family = families().into_iter().find(|family| family.name == name);
+    let family = family.ok_or_else(|| Error::Refused(format!("unknown family {name:?}")))?;
+    let member = if *electrons < 2 { None } else { (family.find)(numbers, *electrons) };
+    member.ok_or_else(|| refusal(setup, &format!("does not fit {electrons} electrons")))
+}
 
-    /// Adds ∇ln|Φ|. A move by δ changes Φ by δ T⁻Φ − δ̄ T⁺Φ.
-    pub fn add_gradient(ladders: &[Self], electrons: &Electrons<S>, gradient: &mut [Vector<S>]) {
-        vectorized!({
-            for ((ladder, spinor), vector) in ladders.iter().zip(&electrons.spinors).zip(gradient) {
-                let slope = (ladder.lowered.conj() - ladder.raised) * (0.5 / electrons.radius);
-                let (real, imaginary) = spinor.frame();
-                *vector = vector.plus(slope.re, real).plus(slope.im, imaginary);
-            }
-        })
+/// The ground state, with its guide if the observable needs one.
+pub fn ground<S: Isa>(setup: &Setup) -> Result<Box<dyn Wavefunction<S>>> {
+    let state = find(setup)?;
+    match (setup.observable, setup.estimator) {
+        (Observable::Gap, Estimator::Fast) => state.guided().ok_or_else(|| refusal(setup, NO_EXCITON)),
+        _ => Ok(state.ground()),
     }
 }
 
-/// A state that can be evaluated. All but `recompute` need it to be up to date with `electrons`.
-pub trait Amplitude<S: Isa> {
-    /// Rebuilds whatever the state keeps, from the configuration alone.
-    fn recompute(&mut self, electrons: &Electrons<S>);
-
-    fn value(&self, electrons: &Electrons<S>) -> Scaled<S>;
-
-    fn ladders(&mut self, electrons: &Electrons<S>) -> Vec<Ladder<S>>;
-
-    /// ∇ln|Φ| at each electron.
-    fn gradient(&mut self, electrons: &Electrons<S>) -> Vec<Vector<S>> {
-        let mut gradient = vec![Vector::zero(); electrons.count()];
-        Ladder::add_gradient(&self.ladders(electrons), electrons, &mut gradient);
-        gradient
-    }
+pub fn exciton<S: Isa>(setup: &Setup) -> Result<Box<dyn Amplitude<S>>> {
+    find(setup)?.exciton(setup.estimator).ok_or_else(|| refusal(setup, NO_EXCITON))
 }
 
-/// What the fast estimator of the gap needs.
-pub struct Guided<S: Isa> {
-    pub guide: Real<S>,
-    /// |Φ_exciton/Φ|², averaged over the direction of the poles.
-    pub weight: Real<S>,
-    /// Those of √weight, where the state has them.
-    pub ladders: Option<Vec<Ladder<S>>>,
-}
-
-/// A state that can be sampled, in whole sweeps of the electrons in order.
-/// A guided one samples |Φ|² g, for the fast estimator of the gap.
-pub trait Wavefunction<S: Isa>: Amplitude<S> {
-    /// The sampled density after the move, over that before it.
-    fn propose(&mut self, electrons: &Electrons<S>, proposal: &Move<S>) -> Real<S>;
-
-    /// Ends the last proposal, and keeps it in the `accepted` lanes.
-    fn accept(&mut self, proposal: &Move<S>, accepted: Mask<S>);
-
-    /// Nothing, unless the state is guided.
-    fn guided(&mut self, _electrons: &Electrons<S>) -> Option<Guided<S>> {
-        None
-    }
-}
-
-pub fn ground<S: Isa>(model: &Model) -> Box<dyn Wavefunction<S>> {
-    let (n, order) = (model.electrons, model.order);
-    let guided = model.task == Task::Gap && model.estimator == Estimator::Fast;
-    match model.family {
-        Family::Laughlin => Box::new(Laughlin::new(order, guided)),
-        Family::Filled => Box::new(Filled::new(&Orbitals::filled(n, order), guided)),
-        Family::Jain => Box::new(Jain::new(&Orbitals::filled(n, order), guided)),
-    }
-}
-
-pub fn exciton<S: Isa>(model: &Model) -> Box<dyn Amplitude<S>> {
-    let (n, order) = (model.electrons, model.order);
-    match (model.family, model.estimator) {
-        (Family::Laughlin, Estimator::Fast) => Box::new(LaughlinExciton::new(order, order > 1)),
-
-        (Family::Laughlin, Estimator::Paper) => Box::new(Projected::new(n, order)),
-        (Family::Filled, _) => Box::new(Filled::new(&Orbitals::exciton(n, order), false)),
-        (Family::Jain, _) => Box::new(Jain::new(&Orbitals::exciton(n, order), false)),
-    }
+/// The state whose density the walk follows, if that is not the ground state.
+pub fn stand_in<S: Isa>(setup: &Setup) -> Result<Option<Box<dyn Wavefunction<S>>>> {
+    Ok(if setup.is_papers_gap() { find(setup)?.stand_in() } else { None })
 }
 
 /// The state whose density the walk follows.
-pub fn sampled<S: Isa>(model: &Model) -> Box<dyn Wavefunction<S>> {
-    if samples_unprojected(model) { Box::new(Unprojected::new(model.order)) } else { ground(model) }
+pub fn sampled<S: Isa>(setup: &Setup) -> Result<Box<dyn Wavefunction<S>>> {
+    stand_in(setup)?.map_or_else(|| ground(setup), Ok)
 }
 
-/// The paper's scheme for gaps at ν = 1/m.
-pub fn samples_unprojected(model: &Model) -> bool {
-    let scheme = (model.task, model.estimator, model.family);
-    scheme == (Task::Gap, Estimator::Paper, Family::Laughlin) && model.order > 1
+const NO_EXCITON: &str = "has no exciton, and so no gap";
+
+fn refusal(setup: &Setup, reason: &str) -> Error {
+    Error::Refused(format!("the {} state with the numbers {:?} {reason}", setup.family, setup.numbers))
 }

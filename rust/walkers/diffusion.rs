@@ -1,14 +1,14 @@
 //! Drift and diffusion of all electrons at once, with a Metropolis test.
 
-use super::{Interrupted, Walker, check};
+use super::team::{Team, check};
+use crate::error::{Error, Result};
 use crate::estimators::{self, kinetic::Gradients};
 use crate::jastrow::Jastrow;
 use crate::lanes::{Complex, Isa, Real};
-use crate::model::{Model, Walk};
 use crate::numerics::random::Uniforms;
+use crate::setup::{Observable, Setup, Walk};
 use crate::sphere::{Electrons, Spinor};
 use crate::states::{self, Wavefunction};
-
 use std::sync::atomic::AtomicBool;
 
 /// A configuration, and all that a step needs to know of it.
@@ -21,20 +21,20 @@ struct Site<S: Isa> {
     record: Vec<Real<S>>,
 }
 
-struct Guide<'a, S: Isa> {
-    model: &'a Model,
+struct Surveyor<'a, S: Isa> {
+    setup: &'a Setup,
     state: Box<dyn Wavefunction<S>>,
     jastrow: Jastrow<'a, S>,
     sigma: f64,
 }
 
-impl<S: Isa> Guide<'_, S> {
+impl<S: Isa> Surveyor<'_, S> {
     /// Brings a site up to date with its electrons.
     fn survey(&mut self, site: &mut Site<S>) {
         let electrons = &site.electrons;
         self.state.recompute(electrons);
         let gradients = Gradients::new(electrons, self.state.as_mut(), &mut self.jastrow);
-        estimators::record_energy(self.model, electrons, &gradients, None, &mut site.record);
+        estimators::record_energy(self.setup, electrons, &gradients, None, &mut site.record);
         vectorized!({
             site.ln_psi = self.state.value(electrons).ln_modulus() + self.jastrow.logarithm(electrons);
             for ((drift, gradient), spinor) in
@@ -49,7 +49,7 @@ impl<S: Isa> Guide<'_, S> {
 }
 
 pub struct Diffusion<'a, S: Isa> {
-    guide: Guide<'a, S>,
+    surveyor: Surveyor<'a, S>,
     here: Site<S>,
     there: Site<S>,
     /// √N δ/σ for each electron.
@@ -58,23 +58,31 @@ pub struct Diffusion<'a, S: Isa> {
 }
 
 impl<'a, S: Isa> Diffusion<'a, S> {
-    pub fn new(model: &'a Model, walk: &Walk, jastrow: Jastrow<'a, S>, electrons: Electrons<S>) -> Self {
-        let mut guide = Guide { model, state: states::ground(model), jastrow, sigma: walk.step };
+    pub fn new(
+        setup: &'a Setup,
+        walk: &Walk,
+        jastrow: Jastrow<'a, S>,
+        electrons: Electrons<S>,
+    ) -> Result<Self> {
+        if setup.observable != Observable::Energy {
+            return Err(Error::Refused("diffusion measures only the observable \"energy\"".into()));
+        }
+        let mut surveyor = Surveyor { setup, state: states::ground(setup)?, jastrow, sigma: walk.step };
         let (steps, record) =
-            (vec![Complex::zero(); model.electrons], vec![Real::zero(); estimators::columns(model)]);
+            (vec![Complex::zero(); setup.electrons], vec![Real::zero(); estimators::columns(setup)]);
         let mut here = Site { electrons, ln_psi: Real::zero(), drift: steps.clone(), record };
-        guide.survey(&mut here);
-        let uniforms = Uniforms::new(walk.key, walk.first_chain, 2 * model.electrons + 1);
-        Self { guide, there: here.clone(), here, steps, uniforms }
+        surveyor.survey(&mut here);
+        let uniforms = Uniforms::new(walk.key, walk.first_chain, 2 * setup.electrons + 1);
+        Ok(Self { surveyor, there: here.clone(), here, steps, uniforms })
     }
 }
 
-impl<S: Isa> Walker<S> for Diffusion<'_, S> {
-    fn sweep(&mut self, number: u64, stop: &AtomicBool) -> Result<Real<S>, Interrupted> {
+impl<S: Isa> Team<S> for Diffusion<'_, S> {
+    fn sweep(&mut self, number: u64, stop: &AtomicBool) -> Result<Real<S>> {
         check(stop)?;
         let (here, there, uniforms) = (&mut self.here, &mut self.there, self.uniforms.draw(number));
         vectorized!({
-            let (n, scale) = (self.steps.len(), self.guide.sigma / (2.0 * here.electrons.radius));
+            let (n, scale) = (self.steps.len(), self.surveyor.sigma / (2.0 * here.electrons.radius));
             let mut squares = Real::zero();
             for (i, step) in self.steps.iter_mut().enumerate() {
                 // Two normal numbers, after Box and Muller.
@@ -83,7 +91,7 @@ impl<S: Isa> Walker<S> for Diffusion<'_, S> {
                 *step = here.drift[i] + noise;
                 there.electrons.place(i, here.electrons.spinors[i].moved(*step * scale));
             }
-            self.guide.survey(there);
+            self.surveyor.survey(there);
             for (step, drift) in self.steps.iter().zip(&there.drift) {
                 squares -= (*step + *drift).norm_sqr();
             }

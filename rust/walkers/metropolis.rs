@@ -1,11 +1,12 @@
 //! The Metropolis walk, one electron at a time.
 
-use super::{Interrupted, Walker, check};
+use super::team::{Team, check};
+use crate::error::Result;
 use crate::estimators::Recorder;
 use crate::jastrow::Jastrow;
 use crate::lanes::{Complex, Isa, Real};
-use crate::model::{Model, Walk};
 use crate::numerics::random::Uniforms;
+use crate::setup::{Setup, Walk};
 use crate::sphere::Electrons;
 use crate::states::{self, Wavefunction};
 use std::sync::atomic::AtomicBool;
@@ -24,22 +25,27 @@ pub struct Metropolis<'a, S: Isa> {
 }
 
 impl<'a, S: Isa> Metropolis<'a, S> {
-    pub fn new(model: &'a Model, walk: &Walk, jastrow: Jastrow<'a, S>, electrons: Electrons<S>) -> Self {
-        let mut state = states::sampled(model);
+    pub fn new(
+        setup: &'a Setup,
+        walk: &Walk,
+        jastrow: Jastrow<'a, S>,
+        electrons: Electrons<S>,
+    ) -> Result<Self> {
+        let mut state = states::sampled(setup)?;
         state.recompute(&electrons);
-        Self {
+        Ok(Self {
             reach: walk.step / (2.0 * electrons.radius),
             electrons,
             state,
             jastrow,
-            recorder: Recorder::new(model),
-            uniforms: Uniforms::new(walk.key, walk.first_chain, 2 * model.electrons),
-        }
+            recorder: Recorder::new(setup)?,
+            uniforms: Uniforms::new(walk.key, walk.first_chain, 2 * setup.electrons),
+        })
     }
 }
 
-impl<S: Isa> Walker<S> for Metropolis<'_, S> {
-    fn sweep(&mut self, number: u64, stop: &AtomicBool) -> Result<Real<S>, Interrupted> {
+impl<S: Isa> Team<S> for Metropolis<'_, S> {
+    fn sweep(&mut self, number: u64, stop: &AtomicBool) -> Result<Real<S>> {
         if number % REFRESH == REFRESH - 1 {
             self.state.recompute(&self.electrons);
         }

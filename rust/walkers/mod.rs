@@ -2,34 +2,21 @@
 
 mod diffusion;
 mod metropolis;
+mod team;
 
+use crate::error::Result;
 use crate::estimators;
 use crate::jastrow::{Jastrow, Pseudopotential};
 use crate::lanes::{Isa, Kernel, Real};
-use crate::model::{Model, Task, Walk};
+use crate::setup::{Setup, Walk, Walker};
 use crate::sphere::Electrons;
+use crate::states;
 use diffusion::Diffusion;
 use metropolis::Metropolis;
 use num_complex::Complex64;
 use rayon::prelude::*;
-use std::sync::atomic::{AtomicBool, Ordering};
-
-#[derive(Debug, PartialEq)]
-pub struct Interrupted;
-
-fn check(stop: &AtomicBool) -> Result<(), Interrupted> {
-    if stop.load(Ordering::Relaxed) { Err(Interrupted) } else { Ok(()) }
-}
-
-/// One chain in each lane.
-trait Walker<S: Isa> {
-    /// Makes the sweep of this number, and returns the fraction of it that was accepted.
-    fn sweep(&mut self, number: u64, stop: &AtomicBool) -> Result<Real<S>, Interrupted>;
-
-    fn measure(&mut self, record: &mut [Real<S>]);
-
-    fn electrons(&self) -> &Electrons<S>;
-}
+use std::sync::atomic::AtomicBool;
+use team::{Team, check};
 
 /// The arrays are in C order, with the chain as their first axis.
 #[derive(Debug)]
@@ -40,7 +27,7 @@ pub struct Advanced {
 }
 
 pub struct Advance<'a> {
-    pub model: &'a Model,
+    pub setup: &'a Setup,
     pub walk: Walk,
     pub spinors: &'a [Complex64],
     pub threads: usize,
@@ -48,12 +35,13 @@ pub struct Advance<'a> {
 }
 
 impl Kernel for Advance<'_> {
-    type Output = Result<Advanced, Interrupted>;
+    type Output = Result<Advanced>;
 
     fn run<S: Isa>(self) -> Self::Output {
+        states::find::<S>(self.setup)?;
         let lanes = Real::<S>::LANES;
-        let teams: Vec<_> = self.spinors.chunks(lanes * 2 * self.model.electrons).enumerate().collect();
-        let series = Pseudopotential::new(self.model, Pseudopotential::WALK);
+        let teams: Vec<_> = self.spinors.chunks(lanes * 2 * self.setup.electrons).enumerate().collect();
+        let series = Pseudopotential::new(self.setup, Pseudopotential::WALK)?;
         let advance = |&(team, spinors): &(usize, &[Complex64])| {
             self.team::<S>(&series, (team * lanes) as u64, spinors)
         };
@@ -61,7 +49,7 @@ impl Kernel for Advance<'_> {
         // A pool of its own, since rayon's global one hangs in a forked child.
         let threads = self.threads.min(teams.len());
         let pool = (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build());
-        let parts: Result<Vec<_>, _> = match pool {
+        let parts: Result<Vec<_>> = match pool {
             Some(Ok(pool)) => pool.install(|| teams.par_iter().map(advance).collect()),
             _ => teams.iter().map(advance).collect(),
         };
@@ -77,22 +65,17 @@ impl Kernel for Advance<'_> {
 }
 
 impl Advance<'_> {
-    fn team<S: Isa>(
-        &self,
-        series: &Pseudopotential,
-        offset: u64,
-        spinors: &[Complex64],
-    ) -> Result<Advanced, Interrupted> {
+    fn team<S: Isa>(&self, series: &Pseudopotential, offset: u64, spinors: &[Complex64]) -> Result<Advanced> {
         check(self.stop)?;
-        let (model, walk) = (self.model, Walk { first_chain: self.walk.first_chain + offset, ..self.walk });
-        let electrons = Electrons::<S>::load(spinors, model.electrons);
-        let jastrow = Jastrow::new(model, series);
-        let mut walker: Box<dyn Walker<S>> = match model.task {
-            Task::Diffusion => Box::new(Diffusion::new(model, &walk, jastrow, electrons)),
-            _ => Box::new(Metropolis::new(model, &walk, jastrow, electrons)),
+        let (setup, walk) = (self.setup, Walk { first_chain: self.walk.first_chain + offset, ..self.walk });
+        let electrons = Electrons::<S>::load(spinors, setup.electrons);
+        let jastrow = Jastrow::new(setup, series);
+        let mut walker: Box<dyn Team<S>> = match walk.walker {
+            Walker::Diffusion => Box::new(Diffusion::new(setup, &walk, jastrow, electrons)?),
+            Walker::Metropolis => Box::new(Metropolis::new(setup, &walk, jastrow, electrons)?),
         };
 
-        let (chains, columns) = (spinors.len() / (2 * model.electrons), estimators::columns(model));
+        let (chains, columns) = (spinors.len() / (2 * setup.electrons), estimators::columns(setup));
         let mut records = vec![0.0; chains * walk.records * columns];
         let (mut record, mut accepted) = (vec![Real::zero(); columns], Real::zero());
         for index in 0..walk.records {

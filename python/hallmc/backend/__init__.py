@@ -5,10 +5,9 @@ import importlib
 from importlib.resources import files
 from typing import Any, cast
 
+from hallmc import arguments
 from hallmc.backend.protocol import Backend
-from hallmc.system import arguments
-from hallmc.system.errors import InputValueError
-from hallmc.system.notices import warn
+from hallmc.errors import InputValueError, warn
 
 NAMES = ("rust", "cython")
 _ADVICE = (
@@ -33,7 +32,19 @@ def _why_missing(name: str) -> str:
 
 
 def backends() -> list[str]:
-    """The names of the installed back ends, fastest first."""
+    """The names of the installed back ends, fastest first.
+
+    Returns
+    -------
+    list of str
+        "rust", if it was built, and "cython".
+
+    Examples
+    --------
+    >>> import hallmc as hm
+    >>> hm.backends()[-1]
+    'cython'
+    """
     return [name for name in NAMES if not isinstance(_import(name), ImportError)]
 
 

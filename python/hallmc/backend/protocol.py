@@ -2,35 +2,30 @@
 
 from typing import Any, Literal, NamedTuple, Protocol
 
-import numpy as np
-from numpy.typing import NDArray
-
-from hallmc.system.filling import Family
-
-Floats = NDArray[np.float64]
-Spinors = NDArray[np.complex128]
+from hallmc.values import Floats, Spinors
 
 Estimator = Literal["fast", "paper"]
 ESTIMATORS: tuple[Estimator, ...] = ("fast", "paper")
-Task = Literal["energy", "gap", "structure", "diffusion"]
+Observable = Literal["energy", "gap", "structure"]
+Walker = Literal["metropolis", "diffusion"]
 
-# The columns of a record, for every task but "structure".
+# The columns of a record, for every observable but "structure".
 WEIGHT, KINETIC, GRADIENT, EXCITON_WEIGHT, EXCITON_KINETIC = range(5)
 CONTROLS = slice(5, 13)
 EXCITON_CONTROLS = slice(13, 21)
 POTENTIALS = slice(21, None)
 
 
-class Model(NamedTuple):
+class Setup(NamedTuple):
     """A trial state, and what to measure in it."""
 
-    family: Family
-    order: int  # m at ν = 1/m; otherwise the number of filled levels
+    family: str  # the name under which each back end registers the state
+    numbers: tuple[int, ...]  # which of that family it is
     alpha: float
     jastrow_f: float
     softenings: tuple[float, ...]  # in units of a
     estimator: Estimator
-    task: Task = "energy"
+    observable: Observable = "energy"
     bins: int = 0  # of the pair histogram
     moments: int = 0  # Legendre moments of the pair distribution
 
@@ -44,6 +39,7 @@ class Walk(NamedTuple):
     step: float  # in units of a
     records: int
     interval: int  # sweeps before each record
+    walker: Walker = "metropolis"
 
 
 class Stop(Protocol):
@@ -60,7 +56,7 @@ class Backend(Protocol):
     def instruction_set(self) -> str: ...
 
     def advance(
-        self, model: Model, walk: Walk, spinors: Spinors, threads: int, stop: Any
+        self, setup: Setup, walk: Walk, spinors: Spinors, threads: int, stop: Any
     ) -> tuple[Spinors, Floats, Floats]:
         """Walk chains of shape (chains, N, 2). Raises InterruptedError soon after `stop` is set.
 
@@ -68,7 +64,7 @@ class Backend(Protocol):
         its proposals that each accepted.
         """
 
-    def evaluate(self, model: Model, spinors: Spinors, exciton: bool) -> tuple[complex, list[float], float]:
+    def evaluate(self, setup: Setup, spinors: Spinors, exciton: bool) -> tuple[complex, list[float], float]:
         """ln ψ, the potential energy at each softening, and the local excess kinetic energy."""
 
     def harmonics(self, flux: int, levels: int, raised: int, u: complex, v: complex) -> list[complex]:

@@ -23,7 +23,7 @@ def _run() -> int:
     import typer  # here, so that Ctrl-C during the imports is caught too
 
     from hallmc.cli.app import app, warn_of_repeats
-    from hallmc.system.errors import InputError
+    from hallmc.errors import InputError
 
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -9,7 +9,7 @@ import typer
 import hallmc
 from hallmc.cli import density_functional, monte_carlo, say
 from hallmc.cli.info import info
-from hallmc.system.notices import warn
+from hallmc.errors import warn
 
 app = typer.Typer(
     help="Quantum Monte Carlo of the spin-polarised 2D electron gas in a magnetic field.",

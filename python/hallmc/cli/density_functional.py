@@ -9,12 +9,14 @@ import polars as pl
 from typer import Exit, Option
 
 import hallmc
+from hallmc import arguments
 from hallmc.cli import FAILURE, flags
 from hallmc.cli.flags import LIST, Format
 from hallmc.cli.output import print_frame, save_plot
-from hallmc.sampling import progress as bar
-from hallmc.system import arguments, files, units
-from hallmc.system.errors import InputValueError
+from hallmc.errors import InputValueError
+from hallmc.host import files
+from hallmc.physics import units
+from hallmc.running import progress as bar
 
 Model = Annotated[str, Option(help="hallmc, paper or rasolt-perrot.")]
 Thickness = Annotated[float, Option(help="The layer's thickness, in effective Bohr radii.")]

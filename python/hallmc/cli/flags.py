@@ -8,9 +8,10 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from hallmc.system import arguments, files
-from hallmc.system.errors import InputValueError
-from hallmc.system.filling import parse_fraction
+from hallmc import arguments
+from hallmc.errors import InputValueError
+from hallmc.host import files
+from hallmc.physics.fillings import parse_fraction
 
 LIST = "A number, a list such as 0,2,10, or a range start:stop:step."
 
@@ -24,6 +25,7 @@ class Format(StrEnum):
 Filling = Annotated[list[str], Option(help="Such as 1/3, 2/5 or 2, or a list of them.")]
 Rs = Annotated[list[str] | None, Option(help=f"The Landau-level mixing. {LIST}")]
 Softening = Annotated[list[str] | None, Option(help=f"λ in the interaction. {LIST}")]
+Trial = Annotated[str | None, Option(help="The trial state, if not the filling's usual one.")]
 Electrons = Annotated[str | None, Option(help="The size, or inf to extrapolate.")]
 Convention = Annotated[str, Option(help="physical, or paper.")]
 Alpha = Annotated[float | None, Option(help="Fix the Jastrow factor's strength, rather than minimise.")]
@@ -78,7 +80,7 @@ def numbers(name: str, texts: str | Sequence[str]) -> list[float]:
 
 def keywords(flags: dict[str, Any], lists: tuple[str, ...] = ()) -> dict[str, Any]:
     """The flags that were given, as the Python call's keywords."""
-    given = {name: value for name, value in flags.items() if value is not None}
+    given = {name: value for name, value in flags.items() if value not in (None, (), [])}
     for name in given.keys() & {"rs", "softening", "electrons", "sweeps", *lists}:
         given[name] = (numbers if name in lists else number)(name, given[name])
     return given

@@ -9,8 +9,8 @@ from hallmc import backend
 from hallmc.cli import flags
 from hallmc.cli.flags import Format
 from hallmc.cli.output import print_frame
-from hallmc.sampling.store import FORMAT
-from hallmc.system.cores import usable_cores
+from hallmc.host.cores import usable_cores
+from hallmc.running.store import FORMAT
 
 
 def info(form: flags.Output = Format.table) -> None:

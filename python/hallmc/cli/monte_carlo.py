@@ -12,13 +12,13 @@ import hallmc
 from hallmc.cli import flags, say
 from hallmc.cli.flags import LIST, Format
 from hallmc.cli.output import print_frame, print_table, save_plot, show
-from hallmc.system import files
-from hallmc.system.errors import InputValueError
+from hallmc.errors import InputValueError
+from hallmc.host import files
 from hallmc.tabulation import compute, text
 from hallmc.tabulation.tables import Tables, as_text, published
 
 _FILLINGS, _SOFTENINGS = (",".join(map(str, usual)) for usual in (compute.FILLINGS, compute.SOFTENINGS))
-_ONLY_FLAGS = ("context", "scheduler", "form", "out", "plot")
+_ONLY_FLAGS = ("scheduler", "form", "out", "plot")
 
 
 @contextlib.contextmanager
@@ -40,17 +40,19 @@ def _cluster(address: str | None) -> Iterator[Any]:
         yield client
 
 
-def _call(function: Any, given: dict[str, Any], lists: tuple[str, ...]) -> Any:
-    """`given` is a command's `locals()`. Its flags mirror the function's keywords."""
-    keywords = flags.keywords({name: x for name, x in given.items() if name not in _ONLY_FLAGS}, lists)
-    with _cluster(given["scheduler"]) as executor:
-        return function(**keywords, executor=executor)
+def _call(context: Context, lists: tuple[str, ...], **parsed: Any) -> Any:
+    """Calls the function that the command is named after. Its flags mirror the function's keywords."""
+    given = {name: x for name, x in context.params.items() if name not in _ONLY_FLAGS}
+    keywords = flags.keywords(given, lists) | parsed
+    with _cluster(context.params["scheduler"]) as executor:
+        return getattr(hallmc, str(context.info_name))(**keywords, executor=executor)
 
 
 def energy_or_gap(
     context: Context,
     filling: flags.Filling,
     rs: flags.Rs = None,
+    trial: flags.Trial = None,
     electrons: flags.Electrons = None,
     softening: flags.Softening = None,
     convention: flags.Convention = "physical",
@@ -75,14 +77,15 @@ def energy_or_gap(
     progress: flags.Progress = None,
     form: flags.Output = Format.table,
 ) -> None:
-    given = locals() | {"filling": flags.items(filling)}
-    function = getattr(hallmc, str(context.info_name))
-    print_frame(_call(function, given, ("rs", "softening", "density", "field", "softening_nm")), form)
+    lists = ("rs", "softening", "density", "field", "softening_nm")
+    print_frame(_call(context, lists, filling=flags.items(filling)), form)
 
 
 def tables(
+    context: Context,
     filling: Annotated[list[str] | None, Option(help=f"By default {_FILLINGS}.")] = None,
     rs: flags.Rs = None,
+    trial: flags.Trial = None,
     electrons: flags.Electrons = None,
     softening: Annotated[list[str] | None, Option(help=f"λ, by default {_SOFTENINGS}. {LIST}")] = None,
     convention: flags.Convention = "physical",
@@ -106,10 +109,9 @@ def tables(
     form: flags.Output = Format.table,
 ) -> None:
     """The parameter tables: rational fits of the energy and the gap in rs."""
-    given = locals() | {"filling": flags.items(filling or _FILLINGS)}
     if out is not None:
         files.writable_folder("out", out)
-    found: Tables = _call(hallmc.tables, given, ("rs", "softening"))
+    found: Tables = _call(context, ("rs", "softening"), filling=flags.items(filling or _FILLINGS))
     try:
         if form == Format.table:
             show(f"Fits of {text.FORMULA}, in the {found.convention} convention.")
@@ -139,8 +141,10 @@ def _one_frame(found: Tables) -> pl.DataFrame:
 
 
 def structure(
+    context: Context,
     filling: Annotated[str, Option(help="Such as 1/3, 2/5 or 2.")],
     rs: Annotated[str, Option(help="The Landau-level mixing.")] = "0",
+    trial: flags.Trial = None,
     electrons: Annotated[str | None, Option(help="The size.")] = None,
     softening: Annotated[str, Option(help="λ in the interaction.")] = "0",
     convention: flags.Convention = "physical",
@@ -158,9 +162,8 @@ def structure(
     form: flags.Output = Format.table,
 ) -> None:
     """The pair correlation g(r) and the structure factor S(q)."""
-    given = dict(locals())
     picture = flags.plot_file(plot)
-    found = _call(hallmc.structure, given, ())
+    found = _call(context, ())
     if form == Format.table:
         print_frame(found.pair_correlation, form, "g(r), r in a")
         print_frame(found.structure_factor, form, "S(q), q in 1/a")

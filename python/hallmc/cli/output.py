@@ -14,8 +14,8 @@ from rich.table import Table
 
 from hallmc.cli import say
 from hallmc.cli.flags import Format
+from hallmc.host import files
 from hallmc.statistics.estimate import with_error
-from hallmc.system import files
 from hallmc.tabulation.text import csv
 
 # Columns that a table prints as value(error), and the column of that error.

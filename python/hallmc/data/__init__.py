@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from hallmc.system.fork import require_polars
+from hallmc.host.fork import require_polars
 
 
 def read(name: str) -> pl.DataFrame:

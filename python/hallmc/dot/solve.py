@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from hallmc.arguments import integer, number
 from hallmc.dot.kohn_sham import KohnSham, Physics, State
 from hallmc.dot.mesh import Mesh, fitting_mesh
 from hallmc.dot.potential import Potential
@@ -15,7 +16,6 @@ from hallmc.dot.result import Dot, levels, profile
 from hallmc.dot.search import lowest_state
 from hallmc.dot.survey import Survey
 from hallmc.functional import Functional
-from hallmc.system.arguments import integer, number
 
 _TOLERANCE = 1e-5  # on `State.residual`
 _ITERATIONS = 2000

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from hallmc.arguments import plain
 from hallmc.functional.model import Array
-from hallmc.system.arguments import plain
-from hallmc.system.filling import parse_fraction
+from hallmc.physics.fillings import parse_fraction
 
 
 def real_array(name: str, value: object) -> Array:

@@ -8,6 +8,7 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hallmc.arguments import number
 from hallmc.data import read
 from hallmc.functional.arguments import broadcast, filling_array, real_array
 from hallmc.functional.landscape import Landscape
@@ -17,7 +18,6 @@ from hallmc.functional.plane import potentials
 from hallmc.functional.rasolt_perrot import rasolt_perrot
 from hallmc.functional.states import States
 from hallmc.functional.surface import Surface
-from hallmc.system.arguments import number
 
 ModelName = Literal["hallmc", "paper", "rasolt-perrot"]
 

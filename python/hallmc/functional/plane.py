@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 from scipy.ndimage import distance_transform_edt, label, maximum_filter
 from scipy.sparse import csr_array
 
+from hallmc.errors import warn
 from hallmc.functional.arguments import real_array
 from hallmc.functional.model import Array
-from hallmc.system.notices import warn
 
 # j/n means nothing where n is rounding error beside a neighbour's density, or about to underflow.
 _NEGLIGIBLE, _LEAST = 1e-8, 1e-290

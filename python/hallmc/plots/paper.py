@@ -2,23 +2,34 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
+import polars as pl
 from matplotlib.figure import Figure
 
 from hallmc.functional import Functional
+from hallmc.physics import lattice
+from hallmc.physics.rational import rational
 from hallmc.plots import ENERGY_UNIT, band, panels
-from hallmc.system import lattice
-from hallmc.tabulation.fits import rational
-
-if TYPE_CHECKING:
-    from hallmc.tabulation.tables import Tables
 
 ENERGY = rf"$\bar\varepsilon_\mathrm{{xc}}$ ({ENERGY_UNIT})"
 
 
-def paper_figures(tables: "Tables", published: "Tables | None") -> Iterator[tuple[str, Figure]]:
+class Tables(Protocol):
+    """What the figures need of a set of tables."""
+
+    @property
+    def energy(self) -> pl.DataFrame: ...
+    @property
+    def gap(self) -> pl.DataFrame: ...
+    @property
+    def points(self) -> pl.DataFrame: ...
+    @property
+    def convention(self) -> str: ...
+
+
+def paper_figures(tables: Tables, published: Tables | None) -> Iterator[tuple[str, Figure]]:
     """File names and figures. One whose filling is not in the tables is left out."""
     yield "figure1_pseudopotential.png", _pseudopotential()
     yield "figure2_subdivision.png", _subdivision()
@@ -61,7 +72,7 @@ def _name(field: str, value: Any) -> str:
     return rf"$\nu = {value}$" if field == "filling" else rf"$\lambda = {value:g}$"
 
 
-def _curves(tables: "Tables", published: "Tables | None", quantity: str, fixed: dict[str, Any]) -> Figure:
+def _curves(tables: Tables, published: Tables | None, quantity: str, fixed: dict[str, Any]) -> Figure:
     """The fits against r_s, with either the softening or the filling held fixed."""
     figure, (axes,) = panels(
         ("$r_s$", ENERGY if quantity == "energy" else rf"$\Delta_\mathrm{{eh}}$ ({ENERGY_UNIT})")
@@ -87,7 +98,7 @@ def _curves(tables: "Tables", published: "Tables | None", quantity: str, fixed: 
     return figure
 
 
-def _cusps(tables: "Tables") -> Figure:
+def _cusps(tables: Tables) -> Figure:
     figure, (axes,) = panels((r"$\nu$", ENERGY))
     filling = np.union1d(np.linspace(1 / 7, 0.4, 400), [1 / 5, 1 / 3])
     for style, label, functional in (

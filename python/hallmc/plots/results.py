@@ -6,7 +6,7 @@ import polars as pl
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from hallmc.observables.structure import Structure
+from hallmc.api.structure import Structure
 from hallmc.plots import ENERGY_UNIT, band, panels
 
 

@@ -1,1 +1,1 @@
-"""From a physical point to its samples: units of work, their schedule, workers and the store."""
+"""Chains, their walks and their samples, as pure functions."""

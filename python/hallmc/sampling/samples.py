@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hallmc.backend.protocol import Floats
+from hallmc.values import Floats
 
 Samples = dict[str, Floats]
 

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from hallmc.backend.protocol import Floats
-from hallmc.system import arguments
-from hallmc.system.errors import InputTypeError, InputValueError
-from hallmc.system.notices import warn
-from hallmc.system.shield import shielded
+from hallmc import arguments
+from hallmc.errors import InputTypeError, InputValueError, warn
+from hallmc.host.shield import shielded
+from hallmc.values import Floats
 
 WINDOW = 6.0  # in autocorrelation times
 FEWEST_SAMPLES = 100
@@ -24,12 +23,30 @@ SHORTEST_TIME = 0.05  # of blocks, whose neighbours may be anticorrelated
 
 @dataclass(frozen=True)
 class Estimate:
-    """A mean with its standard error. `tau` is the integrated autocorrelation time, ½ + Σρ, in steps."""
+    """A mean with its standard error. It prints as -1.00392(3).
+
+    Attributes
+    ----------
+    mean, error : float
+        In the unit of the values.
+    tau : float
+        The integrated autocorrelation time, ½ + Σρ, in steps.
+    doubt : str
+        Why the error cannot be trusted, or "".
+    reliable : bool
+        Whether there is no doubt.
+
+    Examples
+    --------
+    >>> import hallmc as hm
+    >>> print(hm.Estimate(-1.003921, 3e-5, 0.5))
+    -1.00392(3)
+    """
 
     mean: float
     error: float
     tau: float
-    doubt: str = ""  # why the error cannot be trusted
+    doubt: str = ""
 
     @property
     def reliable(self) -> bool:
@@ -59,6 +76,22 @@ def estimate(values: Any) -> Estimate:
 
     Warns, and sets `reliable` false, if the run is too short or drifts, the chains disagree or a few
     values dominate.
+
+    Parameters
+    ----------
+    values : array-like of shape (steps,) or (chains, steps)
+        Finite real numbers, in any unit.
+
+    Returns
+    -------
+    Estimate
+        With `mean`, `error`, `tau`, `reliable` and `doubt`.
+
+    Examples
+    --------
+    >>> import hallmc as hm, numpy as np
+    >>> round(hm.estimate(np.random.default_rng(0).normal(size=10_000)).error, 2)
+    0.01
     """
     wanted = "values must be real numbers, in a series or an array of shape (chains, steps)"
     try:

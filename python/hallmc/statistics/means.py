@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hallmc.backend.protocol import Floats
+from hallmc.values import Floats
 
 FEWEST_BLOCKS = 64
 # A hundredth of the raw noise is left in. With a few electrons the controls remove nearly all of it,

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from hallmc.backend.protocol import Floats
+from hallmc.values import Floats
 
 # The mean square of the largest √n single records, over the square of the least of them, in long runs of the
 # exciton at ν = 1/3. It fades as records are merged into blocks, to 1.35 for normal numbers.

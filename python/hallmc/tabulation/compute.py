@@ -8,18 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from hallmc.backend.protocol import Task
-from hallmc.observables import report
-from hallmc.observables.conditions import Condition, parse_conditions
-from hallmc.observables.options import parse_options
-from hallmc.observables.report import Record
-from hallmc.observables.scan import Row
-from hallmc.observables.solve import Problem, announce, pose
-from hallmc.sampling.sampler import Sampler
-from hallmc.system import arguments
-from hallmc.system.errors import InputValueError
-from hallmc.system.filling import parse_fillings
-from hallmc.system.shield import shielded
+from hallmc import arguments
+from hallmc.api import report
+from hallmc.api.conditions import parse_conditions, parse_places
+from hallmc.api.manual import documented
+from hallmc.api.options import parse_options, parse_resources, pose
+from hallmc.api.report import Record
+from hallmc.errors import InputValueError
+from hallmc.host.shield import shielded
+from hallmc.methods import defaults
+from hallmc.methods.options import Row
+from hallmc.methods.problem import Problem, announce
+from hallmc.physics.fillings import parse_states
+from hallmc.physics.rational import rational
+from hallmc.running.sampler import Sampler
+from hallmc.sampling.measurements import ENERGY, GAP
 from hallmc.tabulation import fits
 from hallmc.tabulation.tables import FIT_COLUMNS, Tables
 from hallmc.tabulation.text import fractions_in_sight
@@ -30,10 +33,18 @@ RS = (0, 1, 2, 3, 5, 7, 10, 15, 20, 25, 30, 35, 40, 50)
 
 
 @shielded
+@documented(
+    "filling rs softening",
+    rs=("float", "The r_s of the points, to which 0 is added."),
+    electrons=("int, optional", "N. By default 66 for energies and 18 for gaps. `math.inf` extrapolates."),
+    error=("float, optional", "The standard error of the energies, in e²/εa."),
+    gap_error=("float, optional", "That of the gaps, as a fraction of the gap at r_s = 0."),
+)
 def tables(
     filling: Any = FILLINGS,
     rs: Any = RS,
     *,
+    trial: str | None = None,
     electrons: float | None = None,
     softening: Any = SOFTENINGS,
     convention: str = "physical",
@@ -51,11 +62,23 @@ def tables(
 ) -> Tables:
     """The paper's parameter tables: rational fits in r_s of the energy and the gap.
 
-    `error` is that of the energies. `gap_error` is that of the gaps, as a fraction of the gap at r_s = 0.
-    By default both are below the paper's. `rs` always includes 0. The other arguments are those of `energy`.
+    The defaults are the paper's fillings and λ, with errors below its own.
+
+    {parameters}
+
+    Returns
+    -------
+    Tables
+        With the frames `energy`, `gap` and `points`. A state that has no gap is left out of the gaps.
+
+    Examples
+    --------
+    >>> import hallmc as hm
+    >>> found = hm.tables(1, rs=[2, 5], softening=0, electrons=6, gap_error=0.05)
+    >>> round(found.energy["a0"].item(), 2)
+    -0.9
     """
-    given = dict(locals())
-    fillings = list(dict.fromkeys(parse_fillings(filling)))
+    states = list(dict.fromkeys(parse_states(filling, trial)))
     grid = sorted({0.0, *arguments.number_list("rs", rs, high=arguments.MAX_RS)})
     softenings = sorted(set(arguments.number_list("softening", softening, high=arguments.MAX_SOFTENING)))
     if gap_error is not None:
@@ -64,92 +87,88 @@ def tables(
             raise InputValueError(
                 f"give gap_error or sweeps, not both: gap_error={gap_error!r} and sweeps={sweeps!r}"
             )
-    options = parse_options(**given)
-    tasks: tuple[Task, ...] = ("energy", "gap")
-    problems = [pose(task, state, electrons, "variational", options) for task in tasks for state in fillings]
+    resources = parse_resources(backend, threads, executor, store, progress)
+    options = parse_options(
+        "variational", estimator, convention, None, jastrow_f, error, sweeps, seed, resources
+    )
+    conditions, added = parse_conditions(options, parse_places(grid), softenings), report.added(trial=trial)
+    energies = [pose(ENERGY, state, electrons, options) for state in states]
+    gaps = [pose(GAP, state, electrons, options) for state in states if not state.no_gap]
 
     points: list[Record] = []
-    rows: dict[str, list[Record]] = {task: [] for task in tasks}
+    fitted: dict[str, list[Record]] = {"energy": [], "gap": []}
     with options.sampler() as sampler:
-        every_row = [Row(x, r) for x in softenings for r in grid]
-        energies = [
-            (p, every_row, [options.error or 1.0] * len(every_row)) for p in problems[: len(fillings)]
-        ]
+        rows = [condition.row for condition in conditions.of(states[0])]
         # No gap is as large as 1, so a relative error asks for at least as much as that absolute one.
-        gaps = [(p, every_row, [gap_error or 1.0] * len(every_row)) for p in problems[len(fillings) :]]
-        announce(sampler, gaps, look=False)
-        announce(sampler, energies, look=bool(options.error) and len(fillings) > 1)
-        for problem in problems:
-            conditions = parse_conditions(problem, rs=grid, softening=softenings)
-            if problem.task == "gap":
-                targets = _gap_targets(sampler, problem, conditions, gap_error)
+        announce(sampler, [(p, rows, [gap_error or 1.0] * len(rows)) for p in gaps], look=False)
+        plans = [(p, rows, [options.error or 1.0] * len(rows)) for p in energies]
+        announce(sampler, plans, look=bool(options.error) and len(states) > 1)
+        for problem in (*energies, *gaps):
+            each, quantity = conditions.of(problem.state), problem.measurement.name
+            rows = [condition.row for condition in each]
+            if problem.measurement.gap:
+                targets = _gap_targets(sampler, problem, rows, gap_error)
             else:
-                targets = [options.error or _energy_target(problem, c.row) for c in conditions]
-            refine = (gap_error if problem.task == "gap" else error) is not None
-            results = problem.solve(sampler, [c.row for c in conditions], targets, refine)
-            records = report.records(problem, conditions, results, targets if refine else None)
+                usual = (defaults.tabulated_energy_error(problem.state, row, options) for row in rows)
+                targets = [options.error or x for x in usual]
+            refine = (gap_error if problem.measurement.gap else error) is not None
+            results = problem.solve(sampler, rows, targets, refine)
+            records = report.records(problem, each, results, targets if refine else None, added)
             sampler.release()
             for start in range(0, len(records), len(grid)):
-                fit, fitted = _fit(problem.task, records[start : start + len(grid)])
-                rows[problem.task].append(fit)
-                points += fitted
+                fit, beside = _fit(quantity, records[start : start + len(grid)])
+                fitted[quantity].append({name: fit[name] for name in (*FIT_COLUMNS, *added)})
+                points += beside
 
-    energy, gap = (report.frame(sorted(rows[task], key=lambda row: row["softening"])) for task in tasks)
+    energy, gap = (
+        report.frame(sorted(table, key=lambda row: row["softening"]), (*FIT_COLUMNS, *added))
+        for table in fitted.values()
+    )
     asked = {
-        "filling": list(map(str, fillings)),
+        "filling": [str(state.filling) for state in states],
         "rs": grid,
         "softening": softenings,
-        "electrons": None if electrons is None else problems[0].electrons or "inf",
+        "electrons": None if electrons is None else energies[0].electrons or "inf",
         **{
             name: getattr(options, name)
             for name in ("convention", "jastrow_f", "error", "sweeps", "estimator", "seed")
         },
         "gap_error": gap_error,
         "backend": options.resources.backend,
-    }
+    } | report.labels(states[0], added)
     provenance = {"version": version("hallmc"), "options": asked}
     return Tables(energy, gap, fractions_in_sight(report.frame(points)), options.convention, provenance)
 
 
-def _energy_target(problem: Problem, row: Row) -> float:
-    """The paper's softened interactions are nearly constant, and its errors small in proportion."""
-    if problem.options.convention == "paper":
-        return 2e-4 / (1 + 25 * row.softening) if row.softening < 0.5 else 8e-6
-    return max(problem.default_error, 1e-4 if problem.filling.family == "laughlin" else 2e-4)
-
-
 def _gap_targets(
-    sampler: Sampler, problem: Problem, conditions: Sequence[Condition], relative: float | None
+    sampler: Sampler, problem: Problem, rows: Sequence[Row], relative: float | None
 ) -> list[float]:
-    limit, unmixed_error = problem.electrons is None, math.inf
+    unmixed_error = math.inf
     if relative is None:
-        costly = (
-            problem.filling.family == "jain" or float(problem.filling) > 2 or (problem.electrons or 0) > 24
+        relative, unmixed_error = defaults.tabulated_gap_error(
+            problem.state, problem.electrons, problem.options
         )
-        relative = (
-            0.1 if problem.options.estimator == "paper" else 0.05 if costly else 0.035 if limit else 0.016
-        )
-        if limit and not costly:
-            unmixed_error = 0.004  # a0 is this one point, which needs no scan
-    unmixed = [c.row for c in conditions if c.row.rs == 0]
+    unmixed = [row for row in rows if row.rs == 0]
     # A rough first look gives the scale. The second is good enough to hold the target to a few per cent.
     scales = [1e3] * len(unmixed)
     for _ in range(2):
         results = problem.solve(sampler, unmixed, [2 * relative * scale for scale in scales], refine=False)
         scales = [max(abs(result.value), 2 * result.error) for result in results]
-    targets = [relative * scales[unmixed.index(Row(c.row.softening, 0.0))] for c in conditions]
-    return [x if c.row.rs else min(x, unmixed_error) for x, c in zip(targets, conditions, strict=True)]
+    targets = [relative * scales[unmixed.index(Row(row.interaction, 0.0))] for row in rows]
+    return [x if row.rs else min(x, unmixed_error) for x, row in zip(targets, rows, strict=True)]
 
 
-def _fit(task: Task, records: list[Record]) -> tuple[Record, list[Record]]:
+def _fit(quantity: str, records: list[Record]) -> tuple[Record, list[Record]]:
     """One row of a table, and its points with the fit's value beside each."""
-    rs, values, errors = (np.array([record[name] for record in records]) for name in ("rs", task, "error"))
-    fit = fits.fit_rational(rs, values, errors, fits.GAP_ORDERS if task == "gap" else fits.ENERGY_ORDERS)
+    rs, values, errors = (
+        np.array([record[name] for record in records]) for name in ("rs", quantity, "error")
+    )
+    fit = fits.fit_rational(rs, values, errors, fits.GAP_ORDERS if quantity == "gap" else fits.ENERGY_ORDERS)
     row = records[0] | fit | {"a0_error": records[0]["error"]}
     points = [
-        {"quantity": task}
-        | {"value" if name == task else name: x for name, x in record.items()}
+        {"quantity": quantity}
+        | {"value" if name == quantity else name: x for name, x in record.items()}
         | {"fit": value}
-        for record, value in zip(records, map(float, fits.rational(fit, rs)), strict=True)
+        for record, value in zip(records, map(float, rational(fit, rs)), strict=True)
     ]
-    return {name: row[name] for name in FIT_COLUMNS}, points
+    return row, points

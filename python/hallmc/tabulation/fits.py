@@ -1,26 +1,15 @@
 """Rational fits (a0 + a1 r + a2 r²)/(1 + b1 r + b2 r²) in r = r_s, with no pole at any r ≥ 0."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
-from numpy.typing import ArrayLike
 
-from hallmc.backend.protocol import Floats
+from hallmc.physics.rational import COEFFICIENTS, rational
+from hallmc.values import Floats
 
-COEFFICIENTS = ("a0", "a1", "a2", "b1", "b2")
 # The degrees of numerator and denominator, in the order in which they are tried.
 ENERGY_ORDERS = ((0, 0), (1, 0), (1, 1), (2, 1), (2, 2))
 GAP_ORDERS = ((0, 0), (1, 0), (1, 1))
 # A higher order must lower χ² by this much for each new parameter.
 SIGNIFICANCE = 6.0
-
-
-def rational(fit: Mapping[str, Any], rs: ArrayLike) -> Floats:
-    """A table's row at the given r_s."""
-    r = np.asarray(rs, float)
-    value: Floats = (fit["a0"] + r * (fit["a1"] + r * fit["a2"])) / (1 + r * (fit["b1"] + r * fit["b2"]))
-    return value
 
 
 def fit_rational(

@@ -9,29 +9,65 @@ from typing import Any
 
 import polars as pl
 
-from hallmc import data
-from hallmc.system import arguments, files
-from hallmc.system.fork import require_polars
-from hallmc.system.shield import shielded
-from hallmc.system.value import Value
+from hallmc import arguments, data
+from hallmc.host import files
+from hallmc.host.fork import require_polars
+from hallmc.host.shield import shielded
 from hallmc.tabulation import text
+from hallmc.values import Value
 
 FIT_COLUMNS = ("softening", "filling", "a0", "a0_error", "a1", "a2", "b1", "b2")
 
 
 @dataclass(frozen=True, eq=False)
 class Tables(Value):
-    """Fits of (a0 + a1 r_s + a2 r_s²)/(1 + b1 r_s + b2 r_s²) in e²/εa, and the points behind them."""
+    """Fits of (a0 + a1 r_s + a2 r_s²)/(1 + b1 r_s + b2 r_s²) in e²/εa, and the points behind them.
+
+    Attributes
+    ----------
+    energy, gap : polars.DataFrame
+        A row for each fit: `softening`, `filling`, `a0`, `a0_error`, `a1`, `a2`, `b1` and `b2`.
+    points : polars.DataFrame
+        The columns of `hallmc.energy`, with `quantity` ("energy" or "gap"), its `value`, and the `fit` there.
+    convention : str
+        "physical" or "paper".
+    provenance : dict
+        The version of hallmc, and the options that `tables` was given.
+
+    Examples
+    --------
+    >>> import hallmc as hm
+    >>> hm.load_tables().energy.columns
+    ['softening', 'filling', 'a0', 'a0_error', 'a1', 'a2', 'b1', 'b2']
+    """
 
     energy: pl.DataFrame
     gap: pl.DataFrame
     points: pl.DataFrame
     convention: str
-    provenance: dict[str, Any] = field(default_factory=dict)  # the version, and the options of `tables`
+    provenance: dict[str, Any] = field(default_factory=dict)
 
     @shielded
     def write(self, folder: str | os.PathLike[str]) -> list[Path]:
-        """Writes the tables as CSV, Markdown and LaTeX, the points as Parquet and CSV, and the figures."""
+        """Writes the tables as CSV, Markdown and LaTeX, the points as Parquet and CSV, and the figures.
+
+        Parameters
+        ----------
+        folder : path
+            It is made if need be. Files of the same names are replaced once all the new ones are whole.
+
+        Returns
+        -------
+        list of pathlib.Path
+            The files written.
+
+        Examples
+        --------
+        >>> import tempfile, hallmc as hm
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     print(hm.load_tables("paper").write(folder)[0].name)
+        energy.csv
+        """
         from hallmc.plots import rendered, usual_style  # Matplotlib is slow to import
         from hallmc.plots.paper import paper_figures
 
@@ -73,9 +109,23 @@ def as_text(tables: Tables) -> list[text.TextTable]:
 
 @shielded
 def load_tables(source: str = "hallmc") -> Tables:
-    """Tables that need no sampling: ours at infinite N ("hallmc"), or Price and Das Sarma's ("paper").
+    """Tables that need no sampling.
 
-    The paper's are as printed, with a column `misprint` that names a wrong entry, and have no points.
+    Parameters
+    ----------
+    source : str
+        "hallmc" for ours at infinite N, or "paper" for Price and Das Sarma's. Those are as printed, with a
+        column `misprint` that names a wrong entry, and have no points.
+
+    Returns
+    -------
+    Tables
+
+    Examples
+    --------
+    >>> import hallmc as hm
+    >>> round(hm.load_tables().energy.filter(filling="1", softening=0)["a0"].item(), 3)
+    -0.886
     """
     if arguments.choice("source", source, ("hallmc", "paper")) == "hallmc":
         points = data.read("points").cast({"electrons": pl.Int64})

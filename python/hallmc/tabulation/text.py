@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from hallmc.physics.rational import COEFFICIENTS
 from hallmc.statistics.estimate import with_error
-from hallmc.tabulation.fits import COEFFICIENTS
 
 FORMULA = "(a0 + a1 rs + a2 rs²)/(1 + b1 rs + b2 rs²)"
 GUESSED_ROWS = 100

@@ -1,0 +1,45 @@
+# The record of the structure: a histogram of the chords, and the pairs' Legendre moments.
+
+cimport cython
+
+from ..sphere.electrons cimport Electrons
+from ..states.wavefunction cimport Wavefunction
+from .recorder cimport Recorder
+
+
+@cython.final
+cdef class StructureRecorder(Recorder):
+    cdef Electrons electrons
+    cdef Py_ssize_t bins, moments
+
+    def __init__(self, Wavefunction state, Py_ssize_t bins, Py_ssize_t moments):
+        if bins < 0 or moments < 0:
+            raise ValueError(f"bins and moments must not be negative, not {bins} and {moments}")
+        Recorder.__init__(self, state, bins + moments)
+        self.electrons = state.electrons
+        self.bins = bins
+        self.moments = moments
+
+    cdef void record(self, double* row) noexcept nogil:
+        cdef Py_ssize_t i, j
+        self.electrons.measure_chords()
+        for i in range(self.electrons.count):
+            if self.electrons.stop.requested:
+                return
+            for j in range(i):
+                if self.bins > 0:
+                    self.add_chord(row, self.electrons.chords[i, j])
+                self.add_legendre(row + self.bins, 1 - 2 * self.electrons.x[i, j])
+
+    cdef inline void add_chord(self, double* histogram, double chord) noexcept nogil:
+        """The number of pairs at a chord d grows as d, which the weight 1/d undoes."""
+        cdef double position = chord / self.electrons.diameter * self.bins
+        # The last bin also takes antipodes, and a NaN.
+        histogram[<Py_ssize_t>position if position < self.bins else self.bins - 1] += 1 / chord
+
+    cdef inline void add_legendre(self, double* sums, double cosine) noexcept nogil:
+        cdef double previous = 1, current = cosine
+        cdef Py_ssize_t n
+        for n in range(1, self.moments + 1):
+            sums[n - 1] += current
+            previous, current = current, ((2 * n + 1) * cosine * current - n * previous) / (n + 1)

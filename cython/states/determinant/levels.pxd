@@ -1,0 +1,20 @@
+from ...numerics.arithmetic cimport Complex
+from ...sphere.harmonics cimport Harmonics
+from ..wavefunction cimport Wavefunction
+
+
+cdef class Determinant(Wavefunction):
+    cdef Py_ssize_t flux, levels
+    cdef Py_ssize_t top  # the first orbital of the top level
+    cdef Harmonics orbitals, empty_level
+    cdef Complex log_det
+    cdef Complex[:, ::1] inverse  # [electron, orbital]: the paper's D-bar, cofactors over D
+    cdef Py_ssize_t[::1] swaps
+
+    cdef void update_inverse(self) noexcept nogil
+    cdef void empty_column(self, Py_ssize_t electron, Complex* column) noexcept nogil
+    cdef void chain_rule(
+        self, Harmonics orbitals, Complex[:, ::1] slopes, Complex* lowered, Complex* raised
+    ) noexcept nogil
+    cdef double proposed_top_norm(self) noexcept nogil
+    cdef double top_norm(self, const Complex* inverse) noexcept nogil

@@ -1,0 +1,56 @@
+# What the states built on a determinant of filled levels share: their orbitals and their inverse matrix.
+
+from libc.math cimport NAN
+
+import numpy as np
+
+from ...numerics.arithmetic cimport Complex, abs2
+from ...sphere.electrons cimport Electrons
+from ...sphere.harmonics cimport Harmonics, level_orbitals, lowest_orbitals
+from ..wavefunction cimport Wavefunction
+
+
+cdef class Determinant(Wavefunction):
+    """A state with the factor D = det A, where A[orbital, electron] fills the lowest `levels` levels.
+
+    In the exciton, m = l + 1 of the first empty level takes the place of m = −l of the top level.
+    """
+
+    def __init__(self, Electrons electrons, Py_ssize_t levels, bint exciton, Py_ssize_t most_raised):
+        Wavefunction.__init__(self, electrons)
+        if levels < 1 or self.count % levels or self.count // levels < levels:
+            raise ValueError(f"{self.count} electrons cannot fill exactly {levels} levels")
+        self.levels = levels
+        self.flux = self.count // levels - levels
+        self.top = self.count - (self.flux + 2 * levels - 1)
+        filled, empty = lowest_orbitals(self.flux, levels), level_orbitals(self.flux, levels)
+        if exciton:
+            filled[self.top] = empty.pop()
+        self.orbitals = Harmonics(self.flux, filled, most_raised)
+        self.empty_level = Harmonics(self.flux, empty, most_raised)
+        self.inverse = np.empty((self.count, self.count), complex)
+        self.swaps = np.zeros(self.count, np.intp)
+
+    cdef void update_inverse(self) noexcept nogil:
+        """Bring `inverse` up to date, in a state whose moves do not."""
+
+    cdef void empty_column(self, Py_ssize_t electron, Complex* column) noexcept nogil:
+        """What this electron's column of A would hold for the orbitals of the first empty level."""
+
+    cdef void chain_rule(
+        self, Harmonics orbitals, Complex[:, ::1] slopes, Complex* lowered, Complex* raised
+    ) noexcept nogil:
+        """Add T⁻ and T⁺ of a quantity, given its derivatives by these orbitals' [electron, orbital]."""
+
+    cdef double proposed_top_norm(self) noexcept nogil:
+        """The `top_norm` of the inverse as it would be after the move last proposed."""
+        return NAN
+
+    cdef double top_norm(self, const Complex* inverse) noexcept nogil:
+        """Σ |A⁻¹|² over all electrons and the top level's orbitals."""
+        cdef double total = 0
+        cdef Py_ssize_t i, orbital
+        for i in range(self.count):
+            for orbital in range(self.top, self.count):
+                total += abs2(inverse[i * self.count + orbital])
+        return total

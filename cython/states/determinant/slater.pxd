@@ -1,0 +1,15 @@
+cimport cython
+
+from ...numerics.arithmetic cimport Complex
+from .levels cimport Determinant
+
+
+@cython.final
+cdef class Slater(Determinant):
+    cdef Complex[::1] column  # the orbitals at one position
+    cdef Complex[::1] proposed_column
+    cdef Complex ratio  # the paper's q = D′/D
+    cdef Complex[:, ::1] lowered_columns, raised_columns  # [electron, orbital]: T⁻Y and T⁺Y
+
+    cdef Complex replaced(self, Py_ssize_t electron, const Complex* column) noexcept nogil
+    cdef Complex two_operator_ratio(self, Py_ssize_t m, Py_ssize_t n) noexcept nogil

@@ -1,0 +1,105 @@
+# A Slater determinant of monopole harmonics (Price and Das Sarma, section 2.2).
+
+cimport cython
+from libc.math cimport log
+
+import numpy as np
+
+from ...numerics.arithmetic cimport Complex, abs2, complex_log, contract, scaled, subtract_multiple
+from ...numerics.matrix cimport invert
+from ...sphere.electrons cimport Electrons
+from ...sphere.harmonics cimport Harmonics, ladder_square
+from .levels cimport Determinant
+
+
+@cython.final
+cdef class Slater(Determinant):
+    def __init__(self, Electrons electrons, Py_ssize_t levels, bint exciton):
+        Determinant.__init__(self, electrons, levels, exciton, 1)
+        self.column = np.empty(max(self.count, self.empty_level.count), complex)
+        self.proposed_column = np.empty(self.count, complex)
+        self.lowered_columns = np.empty((self.count, self.count), complex)
+        self.raised_columns = np.empty((self.count, self.count), complex)
+
+    cdef Complex replaced(self, Py_ssize_t electron, const Complex* column) noexcept nogil:
+        """The determinant with this electron's column replaced, over D."""
+        return contract(column, &self.inverse[electron, 0], self.count)
+
+    cdef void recompute(self) noexcept nogil:
+        cdef Py_ssize_t i, orbital
+        for i in range(self.count):
+            self.orbitals.evaluate(self.electrons.spinors[i], 0, &self.column[0])
+            for orbital in range(self.count):
+                self.inverse[orbital, i] = self.column[orbital]
+        self.log_det = invert(&self.inverse[0, 0], self.count, &self.swaps[0], self.electrons.stop)
+
+    cdef double propose(self) noexcept nogil:
+        self.orbitals.evaluate(self.electrons.spinors[self.count], 0, &self.proposed_column[0])
+        self.ratio = self.replaced(self.electrons.moved, &self.proposed_column[0])
+        return log(abs2(self.ratio))
+
+    cdef void accept(self) noexcept nogil:
+        """The paper's update of the inverse in O(N²)."""
+        cdef Py_ssize_t moved = self.electrons.moved, k
+        cdef Complex* moved_row = &self.inverse[moved, 0]
+        cdef Complex factor = 1 / self.ratio
+        for k in range(self.count):
+            moved_row[k] = moved_row[k] * factor
+        for k in range(self.count):
+            if k != moved:
+                factor = self.replaced(k, &self.proposed_column[0])
+                subtract_multiple(&self.inverse[k, 0], factor, moved_row, self.count)
+        self.log_det = self.log_det + complex_log(self.ratio)
+
+    cdef double proposed_top_norm(self) noexcept nogil:
+        """The same update, for the top level only and without storing it."""
+        cdef Py_ssize_t moved = self.electrons.moved, k, orbital
+        cdef double total = 0
+        cdef Complex factor
+        for k in range(self.count):
+            if k == moved:
+                for orbital in range(self.top, self.count):
+                    total += abs2(self.inverse[k, orbital]) / abs2(self.ratio)
+            else:
+                factor = self.replaced(k, &self.proposed_column[0]) / self.ratio
+                for orbital in range(self.top, self.count):
+                    total += abs2(self.inverse[k, orbital] - factor * self.inverse[moved, orbital])
+        return total
+
+    cdef void empty_column(self, Py_ssize_t electron, Complex* column) noexcept nogil:
+        self.empty_level.evaluate(self.electrons.spinors[electron], 0, column)
+
+    cdef void chain_rule(
+        self, Harmonics orbitals, Complex[:, ::1] slopes, Complex* lowered, Complex* raised
+    ) noexcept nogil:
+        cdef Py_ssize_t i
+        for i in range(self.count):
+            orbitals.evaluate(self.electrons.spinors[i], -1, &self.column[0])
+            lowered[i] = lowered[i] + contract(&self.column[0], &slopes[i, 0], orbitals.count)
+            orbitals.evaluate(self.electrons.spinors[i], 1, &self.column[0])
+            raised[i] = raised[i] + contract(&self.column[0], &slopes[i, 0], orbitals.count)
+
+    cdef Complex log_value(self) noexcept nogil:
+        return self.log_det
+
+    cdef void differentiate(self) noexcept nogil:
+        cdef Py_ssize_t i
+        for i in range(self.count):
+            self.orbitals.evaluate(self.electrons.spinors[i], -1, &self.lowered_columns[i, 0])
+            self.orbitals.evaluate(self.electrons.spinors[i], 1, &self.raised_columns[i, 0])
+            self.lowered[i] = self.replaced(i, &self.lowered_columns[i, 0])
+            self.raised[i] = self.replaced(i, &self.raised_columns[i, 0])
+
+    cdef Complex two_operator_ratio(self, Py_ssize_t m, Py_ssize_t n) noexcept nogil:
+        """T⁻_m T⁺_n D/D, after `differentiate`. For m ≠ n this is the identity of the paper's Appendix A."""
+        cdef Py_ssize_t orbital
+        if m != n:
+            return self.lowered[m] * self.raised[n] - (
+                self.replaced(m, &self.raised_columns[n, 0]) * self.replaced(n, &self.lowered_columns[m, 0])
+            )
+        self.orbitals.evaluate(self.electrons.spinors[n], 0, &self.column[0])
+        for orbital in range(self.count):
+            self.column[orbital] = scaled(
+                ladder_square(self.flux, self.orbitals.levels[orbital]), self.column[orbital]
+            )
+        return self.replaced(n, &self.column[0])

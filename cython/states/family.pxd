@@ -1,0 +1,23 @@
+from ..numerics.arithmetic cimport Complex
+from .wavefunction cimport Wavefunction
+
+
+cdef class Guide:
+    cdef double value, proposed_value
+
+    cdef void recompute(self) noexcept nogil
+    cdef double propose(self) noexcept nogil
+    cdef void accept(self) noexcept nogil
+    cdef double exciton_weight(self) noexcept nogil
+    cdef bint add_weight_gradient(self, Complex* gradient) noexcept nogil
+
+
+cdef class Family:
+    cdef Wavefunction ground
+
+    cdef Wavefunction exciton(self, bint by_paper)
+    cdef Guide guide(self)
+    cdef Wavefunction sampled_by_paper(self)
+
+
+cdef tuple named_numbers(numbers, tuple names)

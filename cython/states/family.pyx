@@ -1,0 +1,63 @@
+# What a family of trial states provides. `registry` lists the families.
+
+from libc.math cimport NAN
+
+from ..numerics.arithmetic cimport Complex
+from .wavefunction cimport Wavefunction
+
+NO_EXCITON = "this state has no exciton, and so no gap"
+
+
+cdef class Guide:
+    """For gaps by the fast estimator: the g of the sampled density |ψ|² g, and the exciton's weight w.
+
+    w is |ψ_exciton/ψ|² averaged over the direction of the poles. g diverges wherever w does, so w/g is
+    bounded. The methods mean what a wavefunction's do. Here g = 1, which leaves the density as it is.
+    """
+
+    def __init__(self):
+        self.value = self.proposed_value = 1
+
+    cdef void recompute(self) noexcept nogil:
+        pass
+
+    cdef double propose(self) noexcept nogil:
+        """ln(g′/g), after the wavefunction's own `propose`."""
+        return 0
+
+    cdef void accept(self) noexcept nogil:
+        self.value = self.proposed_value
+
+    cdef double exciton_weight(self) noexcept nogil:
+        """w, after `recompute`."""
+        return NAN
+
+    cdef bint add_weight_gradient(self, Complex* gradient) noexcept nogil:
+        """Add ∇ ln √w, after `exciton_weight`. Returns whether this guide has it."""
+        return False
+
+
+cdef class Family:
+    """One member of a family, for some electrons.
+
+    A subclass is made from (electrons, numbers). It raises ValueError if it has no such member, and sets
+    `ground` otherwise. If it has an exciton, it overrides `exciton` and `guide`.
+    """
+
+    cdef Wavefunction exciton(self, bint by_paper):
+        raise ValueError(NO_EXCITON)
+
+    cdef Guide guide(self):
+        """For a walk that samples `ground`."""
+        raise ValueError(NO_EXCITON)
+
+    cdef Wavefunction sampled_by_paper(self):
+        """The state from whose walk the paper's estimator reweights both sides of a gap."""
+        return self.ground
+
+
+cdef tuple named_numbers(numbers, tuple names):
+    """A family's numbers, if there is one for each name."""
+    if len(numbers) != len(names):
+        raise ValueError(f"numbers must be ({', '.join(names)}), not {numbers}")
+    return tuple(numbers)

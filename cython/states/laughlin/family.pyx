@@ -1,0 +1,34 @@
+# Laughlin's states at ν = 1/m.
+
+from ...sphere.electrons cimport Electrons
+from ..family cimport Family, Guide, named_numbers
+from ..vortices cimport Vortices
+from ..wavefunction cimport Wavefunction
+
+from .exciton import LaughlinExciton, LaughlinGuide
+from .projected import ProjectedExciton, UnprojectedExciton
+
+
+cdef class LaughlinFamily(Family):
+    cdef Electrons electrons
+    cdef Py_ssize_t power
+
+    def __init__(self, Electrons electrons, numbers):
+        (self.power,) = named_numbers(numbers, ("m",))
+        if self.power < 1:
+            raise ValueError(f"m must be at least 1, not {self.power}")
+        self.electrons = electrons
+        self.ground = Vortices(electrons, self.power)
+
+    cdef Wavefunction exciton(self, bint by_paper):
+        if not by_paper:
+            return LaughlinExciton(self.electrons, self.power)
+        if self.power == 1:
+            return UnprojectedExciton(self.electrons, 1)
+        return ProjectedExciton(self.electrons, self.power)
+
+    cdef Guide guide(self):
+        return LaughlinGuide(self.electrons, self.power)
+
+    cdef Wavefunction sampled_by_paper(self):
+        return self.ground if self.power == 1 else UnprojectedExciton(self.electrons, self.power)

@@ -1,0 +1,17 @@
+# The families of trial states, by the names that a `Setup` gives them.
+
+from .composite import CompositeFamily
+from .filled import FilledFamily
+from .laughlin.family import LaughlinFamily
+
+FAMILIES = {
+    "laughlin": LaughlinFamily,
+    "filled": FilledFamily,
+    "jain": CompositeFamily,
+}
+
+
+def make_family(setup, electrons):
+    if setup.family not in FAMILIES:
+        raise ValueError(f"family must be one of {', '.join(FAMILIES)}, not {setup.family!r}")
+    return FAMILIES[setup.family](electrons, setup.numbers)

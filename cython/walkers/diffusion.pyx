@@ -1,0 +1,93 @@
+# The diffusion walk: all electrons drift and diffuse at once, and a Metropolis test keeps |ψ|² exact.
+
+cimport cython
+from libc.math cimport M_PI, exp, log, sqrt
+
+import numpy as np
+
+from ..estimators.energy cimport EnergyRecorder
+from ..estimators.gradients cimport Gradients
+from ..numerics.arithmetic cimport Complex, abs2, polar, scaled
+from ..numerics.random cimport fill_uniforms
+from ..sphere.electrons cimport Electrons
+from ..sphere.spinor cimport Spinor, displaced
+from .walker cimport Walker
+
+
+@cython.final
+cdef class Diffusion(Walker):
+    cdef EnergyRecorder energy
+    cdef Gradients gradients
+    cdef double[::1] uniforms  # two for each electron, then one for the test
+    cdef Complex[:, ::1] storage
+    cdef Spinor* old
+    cdef Spinor* new
+    cdef Complex[::1] shifts  # √N δ
+    # At the walk's present position:
+    cdef double log_psi
+    cdef Complex[::1] drifts
+    cdef bint is_evaluated  # the state and the gradients are still those of a rejected sweep if not
+
+    def __init__(self, setup, walk, Electrons electrons):
+        if setup.observable != "energy":
+            raise ValueError(f"diffusion measures only the energy, not {setup.observable!r}")
+        Walker.__init__(self, setup, walk, electrons)
+        self.energy = self.recorder
+        self.energy.with_controls = False
+        self.gradients = self.energy.gradients
+        self.uniforms = np.empty(2 * electrons.count + 1)
+        self.storage = np.empty((2 * electrons.count, 2), complex)
+        self.old = <Spinor*>&self.storage[0, 0]
+        self.new = self.old + electrons.count
+        self.shifts = np.empty(electrons.count, complex)
+        self.drifts = np.empty(electrons.count, complex)
+
+    cdef double evaluate(self) noexcept nogil:
+        """ln|ψ| where the electrons are, and its gradient."""
+        self.state.recompute()
+        self.gradients.update()
+        return self.state.log_value().real - self.jastrow.alpha * self.jastrow.exponent
+
+    cdef inline Complex limited_drift(self, Py_ssize_t i) noexcept nogil:
+        """σ² g, which stays below 2σ however near a node is."""
+        cdef double variance = self.step * self.step
+        cdef Complex gradient = self.gradients.drift[i]
+        return scaled(2 * variance / (1 + sqrt(1 + variance * abs2(gradient))), gradient)
+
+    cdef void settle(self, double log_psi) noexcept nogil:
+        """Make the configuration last evaluated the present one."""
+        cdef Py_ssize_t i
+        self.log_psi = log_psi
+        for i in range(self.electrons.count):
+            self.drifts[i] = self.limited_drift(i)
+        self.is_evaluated = True
+
+    cdef void start(self) noexcept nogil:
+        self.settle(self.evaluate())
+
+    cdef double sweep(self) noexcept nogil:
+        cdef Py_ssize_t count = self.electrons.count, i
+        cdef double forward = 0, backward = 0, log_psi  # Σ|η|² of this sweep, and of its reverse
+        cdef Complex noise
+        fill_uniforms(self.stream, &self.uniforms[0], 2 * count + 1)
+        self.electrons.copy_to(self.old)
+        for i in range(count):
+            noise = polar(sqrt(-2 * log(self.uniforms[2 * i])), 2 * M_PI * self.uniforms[2 * i + 1])
+            forward += abs2(noise)
+            self.shifts[i] = self.drifts[i] + scaled(self.step, noise)
+            self.new[i] = displaced(self.old[i], scaled(1 / self.electrons.diameter, self.shifts[i]))
+        self.electrons.place(self.new)
+        log_psi = self.evaluate()
+        for i in range(count):
+            backward += abs2(scaled(1 / self.step, self.shifts[i] + self.limited_drift(i)))
+        if self.uniforms[2 * count] < exp(2 * (log_psi - self.log_psi) + (forward - backward) / 2):
+            self.settle(log_psi)
+            return 1
+        self.electrons.place(self.old)
+        self.is_evaluated = False
+        return 0
+
+    cdef void record(self, double* row) noexcept nogil:
+        if not self.is_evaluated:
+            self.start()
+        self.energy.fill(row)

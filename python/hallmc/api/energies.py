@@ -1,0 +1,154 @@
+"""`energy` and `gap`."""
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import polars as pl
+
+from hallmc.api import report
+from hallmc.api.conditions import Condition, Conditions, parse_conditions, parse_places
+from hallmc.api.manual import documented
+from hallmc.api.options import parse_options, parse_resources, pose
+from hallmc.host.shield import shielded
+from hallmc.methods.problem import Problem, announce
+from hallmc.physics.fillings import parse_states
+from hallmc.physics.states import TrialState
+from hallmc.sampling.measurements import ENERGY, GAP, Measurement
+
+_SEVERAL = "filling rs softening density field softening_nm"
+_SIZE = "N. By default {}, or the nearest size that suits the state. `math.inf` extrapolates."
+
+
+@shielded
+@documented(_SEVERAL, electrons=("int, optional", _SIZE.format(66)))
+def energy(
+    filling: Any,
+    rs: Any = None,
+    *,
+    trial: str | None = None,
+    electrons: float | None = None,
+    softening: Any = 0.0,
+    convention: str = "physical",
+    alpha: float | None = None,
+    jastrow_f: float = 0.5,
+    error: float | None = None,
+    sweeps: int | None = None,
+    method: str = "variational",
+    estimator: str = "fast",
+    unit: str | None = None,
+    density: Any = None,
+    field: Any = None,
+    material: str | None = None,
+    mass: float | None = None,
+    dielectric: float | None = None,
+    softening_nm: Any = None,
+    seed: int = 0,
+    backend: str = "auto",
+    threads: int | None = None,
+    executor: Any = None,
+    store: str | os.PathLike[str] | None = None,
+    progress: bool | None = None,
+) -> pl.DataFrame:
+    """The exchange-correlation energy per electron, without the cyclotron energy.
+
+    {parameters}
+
+    Returns
+    -------
+    polars.DataFrame
+        A row for each filling, interaction and r_s, of which the last varies fastest. The columns are
+        `filling`, `electrons` (null for the limit), `softening`, `rs`, `alpha`, `energy`, its standard
+        `error`, `reliable`, `convention`, `method` and `unit`. A real sample adds `kelvin`, `kelvin_error`,
+        `density`, `field`, `softening_nm`, `kappa` and `cyclotron_mev`. `trial` adds its own column.
+
+    Examples
+    --------
+    >>> import hallmc as hm
+    >>> hm.energy("1/3", rs=[0, 10], electrons=6)["energy"].round(3).to_list()
+    [-1.006, -1.013]
+    """
+    resources = parse_resources(backend, threads, executor, store, progress)
+    options = parse_options(method, estimator, convention, alpha, jastrow_f, error, sweeps, seed, resources)
+    places = parse_places(rs, density, field, material, mass, dielectric)
+    conditions = parse_conditions(options, places, softening, softening_nm, unit)
+    return _compute(ENERGY, parse_states(filling, trial), electrons, conditions, report.added(trial=trial))
+
+
+@shielded
+@documented(_SEVERAL, electrons=("int, optional", _SIZE.format(18)))
+def gap(
+    filling: Any,
+    rs: Any = None,
+    *,
+    trial: str | None = None,
+    electrons: float | None = None,
+    softening: Any = 0.0,
+    convention: str = "physical",
+    alpha: float | None = None,
+    jastrow_f: float = 0.5,
+    error: float | None = None,
+    sweeps: int | None = None,
+    method: str = "variational",
+    estimator: str = "fast",
+    unit: str | None = None,
+    density: Any = None,
+    field: Any = None,
+    material: str | None = None,
+    mass: float | None = None,
+    dielectric: float | None = None,
+    softening_nm: Any = None,
+    seed: int = 0,
+    backend: str = "auto",
+    threads: int | None = None,
+    executor: Any = None,
+    store: str | os.PathLike[str] | None = None,
+    progress: bool | None = None,
+) -> pl.DataFrame:
+    """The energy of a separated quasiparticle and quasihole, without ħω_c, at the ground state's best α.
+
+    {parameters}
+
+    Returns
+    -------
+    polars.DataFrame
+        The rows and columns of `energy`, with `gap` in the place of `energy`.
+
+    Examples
+    --------
+    >>> import hallmc as hm
+    >>> found = hm.gap("1/3", field=10, material="GaAs", electrons=6, error=0.005)
+    >>> round(found["gap"].item(), 1), found["unit"].item()
+    (1.5, 'meV')
+    """
+    resources = parse_resources(backend, threads, executor, store, progress)
+    options = parse_options(method, estimator, convention, alpha, jastrow_f, error, sweeps, seed, resources)
+    places = parse_places(rs, density, field, material, mass, dielectric)
+    conditions = parse_conditions(options, places, softening, softening_nm, unit)
+    return _compute(GAP, parse_states(filling, trial), electrons, conditions, report.added(trial=trial))
+
+
+def _compute(
+    measurement: Measurement,
+    states: Sequence[TrialState],
+    electrons: Any,
+    conditions: Conditions,
+    added: Sequence[str],
+) -> pl.DataFrame:
+    options = conditions.options
+    requests = [(pose(measurement, state, electrons, options), conditions.of(state)) for state in states]
+    plans = [(problem, [c.row for c in each], _targets(problem, each)) for problem, each in requests]
+
+    records, asked = [], options.error is not None
+    with options.sampler() as sampler:
+        announce(sampler, plans, look=asked and len(plans) > 1)
+        for (problem, rows, targets), (_, each) in zip(plans, requests, strict=True):
+            results = problem.solve(sampler, rows, targets, refine=asked)
+            records += report.records(problem, each, results, targets if asked else None, added)
+            sampler.release()
+    return report.frame(records)
+
+
+def _targets(problem: Problem, conditions: list[Condition]) -> list[float]:
+    error = problem.options.error
+    return [error / condition.conversion if error else problem.default_error for condition in conditions]

@@ -1,0 +1,90 @@
+"""Results as rows of a frame, with a warning for any that cannot be trusted."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import polars as pl
+
+from hallmc.api.conditions import Condition
+from hallmc.errors import warn
+from hallmc.methods.convergence import Result
+from hallmc.methods.problem import Problem
+from hallmc.physics import units
+from hallmc.physics.states import TrialState
+
+Record = dict[str, Any]
+
+_HEAVY_TAILS = (
+    "the paper's estimator has heavy-tailed weights of infinite variance here; use estimator='fast'"
+)
+_TYPES = {"filling": pl.String, "electrons": pl.Int64, "reliable": pl.Boolean}
+_TYPES |= dict.fromkeys(("convention", "method", "unit", "quantity", "trial"), pl.String)
+
+
+def added(**keywords: Any) -> list[str]:
+    """A later keyword adds its column only when it is given, so an old call keeps its frame."""
+    return [name for name, value in keywords.items() if value is not None]
+
+
+def labels(state: TrialState, added: Sequence[str]) -> Record:
+    return {name: str(getattr(state, name)) for name in added}
+
+
+def records(
+    problem: Problem,
+    conditions: Sequence[Condition],
+    results: Sequence[Result],
+    targets: Sequence[float] | None,
+    added: Sequence[str],
+) -> list[Record]:
+    """`targets` are the errors that the user asked for, if any."""
+    rows, doubts = [], []
+    for (row, softening, unit, conversion, sample), result in zip(conditions, results, strict=True):
+        doubt = (
+            _HEAVY_TAILS if problem.heavy_tails else result.doubt or next(iter(result.doubts.values()), "")
+        )
+        if doubt:
+            doubts.append(doubt)
+        record: Record = {
+            "filling": str(problem.state.filling),
+            "electrons": problem.electrons,
+            "softening": softening,
+            "rs": row.rs,
+            "alpha": result.alpha,
+            problem.measurement.name: result.value * conversion,
+            "error": result.error * conversion,
+            "reliable": not doubt,
+            "convention": problem.options.convention,
+            "method": problem.options.method,
+            "unit": unit,
+        }
+        if sample:
+            kelvin = units.conversion("K", sample.filling, row.rs, sample.material)
+            length = row.interaction.softness(problem.electrons or 0)
+            record |= {
+                "kelvin": result.value * kelvin,
+                "kelvin_error": result.error * kelvin,
+                "density": sample.density,
+                "field": sample.field,
+                "softening_nm": length * sample.spacing_nm,
+                "kappa": sample.kappa,
+                "cyclotron_mev": sample.material.cyclotron_mev(sample.field),
+            }
+        rows.append(record | labels(problem.state, added))
+
+    subject = f"the {problem.measurement.name} at filling {problem.state}"
+    if doubts:
+        warn(f"the error of {subject} is not reliable in {len(doubts)} of {len(rows)} rows: {doubts[0]}")
+    if targets and (excess := max(r.error / t for r, t in zip(results, targets, strict=True))) > 1 + 1e-9:
+        warn(f"{subject} has up to {excess:.3g} times the error asked for: its extrapolation allows no less")
+    return rows
+
+
+def frame(rows: Sequence[Record], columns: Sequence[str] = ()) -> pl.DataFrame:
+    # Column by column, which needs none of Polars's threads and so works in a forked child.
+    return pl.DataFrame(
+        [
+            pl.Series(name, [row[name] for row in rows], _TYPES.get(name, pl.Float64))
+            for name in columns or rows[0]
+        ]
+    )

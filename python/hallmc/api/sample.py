@@ -1,0 +1,101 @@
+"""`sample`: the records themselves."""
+
+import os
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from hallmc import arguments
+from hallmc.api import report
+from hallmc.api.manual import documented
+from hallmc.api.options import check_state, parse_options, parse_resources
+from hallmc.errors import InputValueError, warn
+from hallmc.host.shield import shielded
+from hallmc.methods import defaults
+from hallmc.physics.fillings import parse_size, parse_state
+from hallmc.physics.interactions import CONVENTIONS
+from hallmc.sampling.measurements import ENERGY
+
+MAX_ROWS = 20_000_000
+
+
+@shielded
+@documented(
+    "softening",
+    alpha=("float", "The strength of the Jastrow factor."),
+    sweeps=("int", "Sweeps after warm-up, summed over all chains."),
+)
+def sample(
+    filling: Any,
+    *,
+    trial: str | None = None,
+    electrons: int | None = None,
+    alpha: float = 0.0,
+    sweeps: int = 10_000,
+    softening: Any = 0.0,
+    convention: str = "physical",
+    jastrow_f: float = 0.5,
+    estimator: str = "fast",
+    seed: int = 0,
+    backend: str = "auto",
+    threads: int | None = None,
+    executor: Any = None,
+    store: str | os.PathLike[str] | None = None,
+    progress: bool | None = None,
+) -> pl.DataFrame:
+    """Samples of the ground state at one α, sorted by `chain` and `step`.
+
+    {parameters}
+
+    Returns
+    -------
+    polars.DataFrame
+        `chain`, `step`, `potential`, `kinetic` and `softening`, with a row for each interaction at every
+        step. The means of `potential` (in e²/εa) and `kinetic` are the whole system's ⟨V⟩ and excess ⟨K⟩.
+        Columns that start with `_` may change.
+
+    Examples
+    --------
+    >>> import hallmc as hm
+    >>> round(hm.sample(1, electrons=4, sweeps=100_000)["potential"].mean(), 1)
+    4.3
+    """
+    state = parse_state(filling, trial)
+    n = parse_size(state, electrons, defaults.ENERGY_SIZE)
+    softenings = arguments.number_list("softening", softening, high=arguments.MAX_SOFTENING)
+    arguments.number("alpha", alpha, high=arguments.MAX_ALPHA)
+    count = arguments.integer("sweeps", sweeps, 1, 10**15)
+    resources = parse_resources(backend, threads, executor, store, progress)
+    options = parse_options(
+        "variational", estimator, convention, alpha, jastrow_f, None, sweeps, seed, resources
+    )
+    check_state(state, options.estimator)
+    point = replace(
+        options.point(state, n, ENERGY, *map(CONVENTIONS[options.convention], softenings)), raw=True
+    )
+    if count > (most := MAX_ROWS * point.interval // len(softenings)):
+        raise InputValueError(
+            f"sweeps must be at most {most} for the samples to fit in memory, not {sweeps!r}"
+        )
+
+    with options.sampler() as sampler:
+        sampler.require([point])
+        samples = sampler.samples(point)
+        if doubt := sampler.doubt(point):
+            warn(f"the samples at filling {state} are not reliable: {doubt}")
+
+    shape = samples["potential"].shape
+    chain, step, which = np.indices(shape).reshape(3, -1)
+    columns = {"chain": chain, "step": step, "potential": samples["potential"].ravel()}
+    columns |= {"kinetic": samples["kinetic"][chain, step], "softening": np.array(softenings)[which]}
+    if options.estimator == "fast":
+        columns |= {
+            f"_control_{k}": x[chain, step] for k, x in enumerate(np.moveaxis(samples["controls"], 2, 0))
+        }
+    labels = report.labels(state, report.added(trial=trial))
+    series = [pl.Series(name, values) for name, values in columns.items()]
+    return pl.DataFrame(
+        [*series, *(pl.Series(name, [x]).new_from_index(0, len(chain)) for name, x in labels.items())]
+    )

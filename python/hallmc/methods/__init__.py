@@ -1,0 +1,1 @@
+"""From samples to results: the α scan, diffusion, infinite N, and when to stop."""

@@ -1,0 +1,144 @@
+"""The stopping rule: sample where it helps most, until every result has the error that was asked."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from hallmc.running import schedule
+from hallmc.running.sampler import Sampler
+from hallmc.sampling.point import Point
+
+# Growth between two looks at the errors, since early errors are rough.
+MAX_GROWTH = 16
+# A doubtful error is answered by doubling the samples, so many times, while that takes so many seconds.
+PATIENCE, PATIENCE_SECONDS = 3, 20.0
+# A point with less of a result's variance cannot make it unreliable.
+NEGLIGIBLE = 0.05
+# No state of many electrons reaches its default error with fewer records, by a wide margin.
+FEWEST_RECORDS = 0.05
+QUICK_SECONDS = 0.2
+
+
+class Part(NamedTuple):
+    """What the samples of one point add to a result's variance."""
+
+    variance: float
+    doubt: str
+    # For a long tail: the third cumulant, and the variance without the part that the run has not seen.
+    skew: float = 0.0
+    seen: float = 0.0
+
+
+@dataclass(frozen=True)
+class Result:
+    value: float
+    alpha: float
+    parts: Mapping[Point, Part] = field(default_factory=dict)
+    systematic: float = 0.0
+    doubt: str = ""  # one that more samples cannot remove
+
+    @property
+    def statistical(self) -> float:
+        return math.sqrt(sum(part.variance for part in self.parts.values()))
+
+    @property
+    def error(self) -> float:
+        return math.hypot(self.statistical, self.systematic)
+
+    @property
+    def doubts(self) -> dict[Point, str]:
+        floor = NEGLIGIBLE * self.statistical**2
+        return {
+            point: part.doubt for point, part in self.parts.items() if part.doubt and part.variance >= floor
+        }
+
+
+def combine(results: Sequence[Result], weights: Sequence[float], systematic: float) -> Result:
+    """A linear combination of results that share no samples. It has the α of the last."""
+    terms = list(zip(results, map(float, weights), strict=True))
+    parts = {
+        point: part._replace(variance=weight**2 * part.variance)
+        for result, weight in terms
+        for point, part in result.parts.items()
+    }
+    inherited = sum(weight * result.systematic for result, weight in terms)
+    doubt = next((result.doubt for result in results if result.doubt), "")
+    value = sum(weight * result.value for result, weight in terms)
+    return Result(value, results[-1].alpha, parts, math.hypot(systematic, inherited), doubt)
+
+
+def converge(
+    sampler: Sampler, assess: Callable[[], list[Result]], targets: Sequence[float], refinable: bool = False
+) -> list[Result]:
+    """`assess` gives the results from the samples so far, and starts any new point that it needs.
+
+    If the method is `refinable`, a result is left alone once its systematic error is clearly too large.
+    """
+    doubled: Counter[Point] = Counter()
+    while True:
+        results = [_with_doubts_of_the_walk(sampler, result) for result in assess()]
+        if sampler.sweeps:
+            return results
+        hopeful = [
+            (r, t)
+            for r, t in zip(results, targets, strict=True)
+            if not refinable or r.systematic <= max(t, r.statistical)
+        ]
+        wanted = wanted_records(sampler, hopeful)
+        if not wanted:
+            for point in dict.fromkeys(point for result in results for point in result.doubts):
+                done = sampler.effort(point).total
+                if doubled[point] < PATIENCE and done * schedule.pace(point) < PATIENCE_SECONDS:
+                    doubled[point] += 1
+                    wanted[point] = 2 * done
+        if not wanted:
+            return results
+        sampler.announce(wanted, f"error={min(targets):.3g}")
+        sampler.extend(
+            {
+                point: schedule.at_least(min(records, MAX_GROWTH * sampler.effort(point).total))
+                for point, records in wanted.items()
+            }
+        )
+
+
+def _with_doubts_of_the_walk(sampler: Sampler, result: Result) -> Result:
+    parts = {
+        point: part._replace(doubt=sampler.doubt(point) or part.doubt) for point, part in result.parts.items()
+    }
+    return replace(result, parts=parts)
+
+
+def wanted_records(sampler: Sampler, goals: Iterable[tuple[Result, float]]) -> dict[Point, float]:
+    """The points that need more samples for these results to meet their targets, and how many in all."""
+    wanted: dict[Point, float] = {}
+    for result, target in goals:
+        for point, records in _needs(sampler, result, target).items():
+            wanted[point] = max(records, wanted.get(point, 0.0))
+    return {point: records for point, records in wanted.items() if records > sampler.effort(point).total}
+
+
+def fewest_records(sampler: Sampler, point: Point, ratio: float) -> dict[Point, float]:
+    """A lower bound, before any sampling, for an error `ratio` times below the default one.
+
+    It is left out where a first look, which tells much more, takes no time.
+    """
+    if sampler.sweeps:
+        return {point: sampler.sweeps / point.sweeps_per_record}
+    slow = schedule.seconds_per_record(point) * schedule.FIRST_RECORDS > QUICK_SECONDS
+    return {point: FEWEST_RECORDS * min(ratio, 1e100) ** 2} if slow else {}
+
+
+def _needs(sampler: Sampler, result: Result, target: float) -> dict[Point, float]:
+    """The cheapest numbers of records that meet the target (Neyman's allocation)."""
+    done = {point: sampler.effort(point).total for point in result.parts}
+    # Sampling cannot shrink a systematic error, so it always keeps half of the variance allowed.
+    target = min(max(target, 1e-30), 1e30)
+    allowed = max(target**2 - result.systematic**2, target**2 / 2)
+    if result.statistical**2 <= allowed:
+        return {}
+    spread = {point: math.sqrt(part.variance * done[point]) for point, part in result.parts.items()}
+    price = sum(spread[point] * math.sqrt(schedule.pace(point)) for point in spread) / allowed
+    return {point: price * spread[point] / math.sqrt(schedule.pace(point)) for point in spread}

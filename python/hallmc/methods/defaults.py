@@ -1,0 +1,59 @@
+"""The sizes and errors of a call that names none. They take seconds, or a minute for all the tables.
+
+Errors are in e²/εa, but for those of g(r) and S(q), and for the gaps of `tables`, which are relative.
+"""
+
+from typing import NamedTuple
+
+from hallmc.methods.options import Options, Row
+from hallmc.physics.states import Grade, TrialState
+
+
+class Defaults(NamedTuple):
+    energy: float
+    tabulated_energy: float
+    gap_beyond_charge: float  # added to `GAP_PER_CHARGE` q^1.5
+    structure_size: int
+
+
+# fmt: off
+BY_GRADE = {
+    Grade.PAIRS:     Defaults(5e-5, 1e-4, 0.0,   66),
+    Grade.INVERSE:   Defaults(1e-4, 2e-4, 0.0,   66),
+    Grade.EVERY_ROW: Defaults(3e-4, 3e-4, 0.002, 24),
+}
+# fmt: on
+ENERGY_SIZE, GAP_SIZE = 66, 18
+SLOW_ENERGY = 3e-4  # by diffusion, or by the paper's estimator
+INTEGER_GAP, GAP_PER_CHARGE = 0.005, 0.02  # at `GAP_SIZE`
+STRUCTURE = 0.005
+TABULATED_GAP = {"finite": 0.016, "limit": 0.035, "costly": 0.05, "paper": 0.1}
+TABULATED_UNMIXED_LIMIT = 0.004  # absolute: a0 is this one point, which needs no scan
+
+
+def energy_error(state: TrialState, options: Options) -> float:
+    slow = options.method == "diffusion" or options.estimator == "paper"
+    return SLOW_ENERGY if slow else BY_GRADE[state.grade].energy
+
+
+def gap_error(state: TrialState, electrons: int | None, options: Options) -> float:
+    size = 50 if electrons is None else max(electrons, GAP_SIZE)
+    fractional = GAP_PER_CHARGE * state.charge**1.5 + BY_GRADE[state.grade].gap_beyond_charge
+    scale = INTEGER_GAP if state.charge == 1 else fractional
+    return float(scale * (size / GAP_SIZE) ** 0.7 * (10 if options.estimator == "paper" else 1))
+
+
+def tabulated_energy_error(state: TrialState, row: Row, options: Options) -> float:
+    """The paper's softened interactions are nearly constant, and its errors small in proportion."""
+    if options.convention == "paper":
+        diameters = row.interaction.softness(1)
+        return 2e-4 / (1 + 25 * diameters) if diameters < 0.5 else 8e-6
+    return max(energy_error(state, options), BY_GRADE[state.grade].tabulated_energy)
+
+
+def tabulated_gap_error(state: TrialState, electrons: int | None, options: Options) -> tuple[float, float]:
+    """The relative error, and a bound on the absolute one at r_s = 0."""
+    costly = state.grade == Grade.EVERY_ROW or state.filling > 2 or (electrons or 0) > 24
+    kind = "costly" if costly else "finite" if electrons else "limit"
+    relative = TABULATED_GAP["paper" if options.estimator == "paper" else kind]
+    return relative, TABULATED_UNMIXED_LIMIT if kind == "limit" else float("inf")

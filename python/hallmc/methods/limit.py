@@ -1,0 +1,72 @@
+"""The thermodynamic limit: a line in 1/N through several sizes, with a term in 1/N² as far as it matters."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from hallmc.methods.convergence import Result, combine
+from hallmc.physics.states import TrialState
+from hallmc.sampling.measurements import Measurement
+from hallmc.values import Floats
+
+CURVED, STRAIGHT = (0, 1, 2), (0, 1)
+# What the terms beyond 1/N² leave, as a share of what that one changes. It is so for Hartree-Fock gaps.
+REMAINDER = 0.15
+# The share of the known shift's effect on the limit that counts as an error, unless that shift is exact.
+SHIFT_DOUBT = 0.3
+# In standard deviations: curvature beyond the natural one counts from the first, and scatter from the second.
+SUSPICION, SIGNIFICANCE = 2.0, 3.0
+
+
+def sizes(state: TrialState, measurement: Measurement, refinement: int) -> list[int]:
+    """They grow with each refinement."""
+    smallest, largest, count = state.span(measurement.gap)
+    scale = min(1.5**refinement, state.sizes[-1] / largest)
+    return sorted({state.nearest_size(scale * size) for size in np.geomspace(smallest, largest, count)})
+
+
+def _fit(electrons: Floats, powers: Sequence[float]) -> tuple[Floats, Floats]:
+    """The sizes' weights in the limit, and the matrix that gives the residuals.
+
+    The weights are fixed, so that the limit is linear in the results and noise cannot bias it.
+    """
+    design = (electrons[:, None] / electrons[0]) ** -np.array(powers)
+    solver = np.linalg.pinv(design)
+    return solver[0], np.eye(len(electrons)) - design @ solver
+
+
+def extrapolate(
+    state: TrialState,
+    measurement: Measurement,
+    electrons: Sequence[int],
+    results: Sequence[Result],
+    shifts: Floats,
+) -> Result:
+    n, values = np.array(electrons, float), np.array([result.value for result in results]) - shifts
+    variances = np.array([result.error for result in results]) ** 2
+    line, curve = _fit(n, STRAIGHT)[0], _fit(n, CURVED)[0]
+    exact = state.shift_is_exact and not results[-1].alpha
+
+    # The curvature counts as far as it is expected to stand above its noise (Wiener's filter).
+    bend, noise = (curve - line) @ values, (curve - line) ** 2 @ variances
+    slope = (values[0] - line @ values) * n[0]
+    natural = slope * state.curvature(measurement.gap, n[0]) * (line @ n**-2.0)
+    expected = 0.0 if exact else natural**2 + max(0, bend**2 - SUSPICION**2 * noise)
+    share = expected / (expected + noise) if expected else 0.0
+    weights = line + share * (curve - line)
+    truncation = (REMAINDER * share * bend) ** 2 + (0.0 if exact else (SHIFT_DOUBT * weights @ shifts) ** 2)
+
+    # Scatter about the fit that is well beyond the noise counts as more noise.
+    powers = CURVED if share > 0.5 else STRAIGHT
+    residuals, freedom = _fit(n, powers)[1], len(n) - len(powers)
+    misfit, chance = np.sum((residuals @ values) ** 2), np.sum(residuals**2 @ variances)
+    significant = misfit > chance * (1 + SIGNIFICANCE * math.sqrt(2 / freedom))
+    shells = (misfit - chance) / freedom * (weights @ weights) if significant else 0.0
+
+    limit = combine(results, list(weights), math.sqrt(truncation + shells))
+    # The curvature that was left out shrinks with the noise, so it counts as part of that.
+    growth = 1 + (1 - share) ** 2 * expected / limit.statistical**2 if limit.statistical else 1.0
+    parts = {point: part._replace(variance=growth * part.variance) for point, part in limit.parts.items()}
+    return replace(limit, value=limit.value - float(weights @ shifts), parts=parts)

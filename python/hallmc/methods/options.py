@@ -1,0 +1,49 @@
+"""What a call asks of every method, checked once in `api`."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from hallmc.backend.protocol import Estimator
+from hallmc.physics.interactions import Convention, Interaction
+from hallmc.physics.states import TrialState
+from hallmc.running.sampler import Resources, Sampler
+from hallmc.sampling.measurements import Measurement
+from hallmc.sampling.metropolis import Metropolis
+from hallmc.sampling.point import Point
+
+Method = Literal["variational", "diffusion"]
+METHODS: tuple[Method, ...] = ("variational", "diffusion")
+
+# Below this, the best α and its gain are smaller than rounding errors.
+SMALLEST_RS = 1e-12
+
+
+class Row(NamedTuple):
+    interaction: Interaction
+    rs: float
+
+    @property
+    def mixed(self) -> bool:
+        return self.rs >= SMALLEST_RS
+
+
+@dataclass(frozen=True)
+class Options:
+    method: Method
+    estimator: Estimator
+    convention: Convention
+    alpha: float | None
+    jastrow_f: float
+    error: float | None
+    sweeps: int | None
+    seed: int
+    resources: Resources
+
+    def point(
+        self, state: TrialState, electrons: int, measurement: Measurement, *interactions: Interaction
+    ) -> Point:
+        physics = (state, electrons, self.alpha or 0.0, self.jastrow_f, interactions, measurement)
+        return Point(*physics, Metropolis(), self.estimator, self.seed, self.resources.backend)
+
+    def sampler(self) -> Sampler:
+        return Sampler(self.resources, self.sweeps)

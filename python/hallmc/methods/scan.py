@@ -1,0 +1,213 @@
+"""Variational energies and gaps at one size, minimised over α.
+
+The energy is V + α²G/(2 r_s), with G = ⟨|∇U|²⟩. V and G are smooth in α and do not depend on r_s, so they
+are sampled on a fixed grid and interpolated, and all rows share the samples.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+from hallmc.methods import grid
+from hallmc.methods.convergence import Part, Result
+from hallmc.methods.options import SMALLEST_RS, Options, Row
+from hallmc.physics.states import TrialState
+from hallmc.running.sampler import Sampler
+from hallmc.running.schedule import Effort, first_effort
+from hallmc.sampling.measurements import ENERGY, GAP, Measurement
+from hallmc.sampling.point import Point
+from hallmc.sampling.samples import Samples
+from hallmc.statistics import tails
+from hallmc.statistics.estimate import analyse
+from hallmc.statistics.means import Means, weighted_means
+from hallmc.values import Floats
+
+# Which V and G of a point: the ground state's, or the exciton's less those.
+GROUND, EXCITATION = range(2)
+
+
+class Scan:
+    """Of the energy per electron."""
+
+    measurement: ClassVar[Measurement] = ENERGY
+    reported: ClassVar[int] = GROUND
+
+    def __init__(
+        self, sampler: Sampler, options: Options, state: TrialState, electrons: int, rows: Sequence[Row]
+    ) -> None:
+        self._sampler, self._rows, self._electrons = sampler, rows, electrons
+        known = {row.interaction.identity(electrons): row.interaction for row in rows}
+        self._columns = {identity: column for column, identity in enumerate(sorted(known))}
+        self._base = options.point(state, electrons, self.measurement, *map(known.__getitem__, self._columns))
+        self._known: dict[Point, tuple[Effort, list[Means]]] = {}
+        self._cells = {
+            row: grid.first_cell(
+                float(state.filling), row.interaction.softness(electrons), row.rs, options.jastrow_f
+            )
+            for row in rows
+            if options.alpha is None and row.mixed
+        }
+
+    def assess(self, pilot: bool = False) -> list[Result]:
+        places = self._minima(pilot)
+        results = {row: self._best(row, place) for row, place in places.items()}
+        results |= {row: self._fixed(row) for row in self._rows if row not in places}
+        return [results[row] for row in self._rows]
+
+    def _minima(self, pilot: bool) -> dict[Row, float]:
+        """Walks each row from cell to cell, sampling new nodes on the way, until it holds the minimum."""
+        places: dict[Row, float] = {}
+        visited: set[tuple[Row, int]] = set()
+        fixed = [self._base] * any(row not in self._cells for row in self._rows)
+        while True:
+            open_rows = [row for row in self._cells if row not in places]
+            cells = sorted({self._cells[row] for row in open_rows})
+            self._sampler.require(
+                [*fixed, *(point for cell in cells for point in self._stencil(cell))], pilot
+            )
+            if not open_rows:
+                return places
+            for row in open_rows:
+                cell = self._cells[row]
+                visited.add((row, cell))
+                place, onward = self._curve(row, GROUND, grid.SMOOTH).minimum()
+                if onward == cell or (row, onward) in visited:
+                    places[row] = place
+                else:
+                    self._cells[row] = onward
+
+    def _stencil(self, cell: int) -> list[Point]:
+        return [replace(self._base, alpha=grid.node_alpha(node)) for node in grid.stencil(cell)]
+
+    def _curve(self, row: Row, kind: int, degree: int = grid.THROUGH) -> grid.Curve:
+        cell = self._cells[row]
+        values = np.array([self._pair(point, row, kind).values for point in self._stencil(cell)])
+        return grid.Curve(cell, row.rs, values, degree)
+
+    def _fixed(self, row: Row) -> Result:
+        point = self._base
+        factors = np.array([1.0, point.alpha**2 / (2 * row.rs) if point.alpha else 0.0])
+        pair = self._pair(point, row, self.reported)
+        parts = {point: self._part(point, (pair.influence * factors).sum(axis=2))}
+        return self._finish(row, float(pair.values @ factors), point.alpha, parts)
+
+    def _best(self, row: Row, place: float) -> Result:
+        result = self._interpolated(row, place)
+        if place > grid.LAST_CELL + 0.99:
+            doubt = f"the best alpha lies beyond the scan's end at {result.alpha:.0f}"
+            return replace(result, parts={p: part._replace(doubt=doubt) for p, part in result.parts.items()})
+        return result
+
+    def _noise(self, row: Row, kind: int, factors: Floats) -> list[Floats]:
+        """The influences of V + α²G/(2 r_s) at each node of the row's stencil."""
+        pairs = (self._pair(point, row, kind) for point in self._stencil(self._cells[row]))
+        return [(pair.influence * factors).sum(axis=2) for pair in pairs]
+
+    def _interpolated(self, row: Row, place: float) -> Result:
+        curve, smooth = self._curve(row, GROUND), self._curve(row, GROUND, grid.SMOOTH)
+        nodes = list(
+            map(self._part, self._stencil(curve.cell), self._noise(row, GROUND, curve.factors(place)))
+        )
+        parts = {
+            point: node._replace(variance=weight**2 * node.variance)
+            for point, weight, node in zip(
+                self._stencil(curve.cell), curve.weights(place), nodes, strict=True
+            )
+        }
+        # Noise draws the minimum towards the nodes that came out low. This is the mean effect.
+        shifts = smooth.shifts(place)
+        pulls = shifts * (curve.weights(place, order=1) + smooth(place, order=2) / 2 * shifts)
+        limit = abs(place * smooth.potential_slope(place)) / 2  # the whole gain from mixing
+        bias = np.clip(pulls @ [node.variance for node in nodes], -limit, limit)
+        return self._finish(row, curve(place) - float(bias), grid.alpha(place), parts)
+
+    def _finish(self, row: Row, total: float, alpha: float, parts: dict[Point, Part]) -> Result:
+        n = self._electrons
+        parts = {point: part._replace(variance=part.variance / n**2) for point, part in parts.items()}
+        return Result(total / n - row.interaction.background(n), alpha, parts)
+
+    def _part(self, point: Point, influence: Floats) -> Part:
+        result = analyse(influence)
+        return Part(result.error**2, result.doubt)
+
+    def _pair(self, point: Point, row: Row, kind: int) -> Means:
+        """V and G."""
+        effort = self._sampler.effort(point)
+        if point not in self._known or self._known[point][0] != effort:
+            self._known[point] = effort, self._means(point, self._sampler.samples(point))
+        means = self._known[point][1][kind]
+        columns = [self._columns[row.interaction.identity(self._electrons)], -1]
+        return Means(means.values[columns], means.influence[..., columns])
+
+    def _means(self, point: Point, sums: Samples) -> list[Means]:
+        return [_potentials_and_gradient(point, sums, "")]
+
+
+class GapScan(Scan):
+    """Of the gap, at the ground state's best α."""
+
+    measurement = GAP
+    reported = EXCITATION
+
+    def _interpolated(self, row: Row, place: float) -> Result:
+        """The cubic averages more nodes, but very precise gaps can tell it from the full polynomial."""
+        result = self._gap(row, place, grid.SMOOTH)
+        finer = self._curve(row, GROUND).minimum()[0]
+        change = abs(self._curve(row, EXCITATION)(finer) - self._curve(row, EXCITATION, grid.SMOOTH)(place))
+        if change > 4 * result.error and change > 4 * (full := self._gap(row, finer, grid.THROUGH)).error:
+            return full
+        return result
+
+    def _gap(self, row: Row, place: float, degree: int) -> Result:
+        """A node's noise enters directly, and by moving α."""
+        curve = self._curve(row, EXCITATION, degree)
+        moves = curve(place, order=1) * self._curve(row, GROUND, degree).shifts(place)
+        gaps, energies = (self._noise(row, kind, curve.factors(place)) for kind in (EXCITATION, GROUND))
+        nodes = zip(self._stencil(curve.cell), curve.weights(place), gaps, moves, energies, strict=True)
+        parts = {
+            point: self._part(point, weight * gap + move * energy)
+            for point, weight, gap, move, energy in nodes
+        }
+        return self._finish(row, curve(place), grid.alpha(place), parts)
+
+    def _finish(self, row: Row, total: float, alpha: float, parts: dict[Point, Part]) -> Result:
+        total += row.interaction.pole_correction(self._electrons, self._base.state.charge)
+        stopped = not self._sampler.sweeps and any(self._sampler.effort(p) != first_effort(p) for p in parts)
+        skew, variance = np.sum([(part.skew, part.seen) for part in parts.values()], axis=0)
+        return Result(total + float(tails.recentring(skew, variance, stopped)), alpha, parts)
+
+    def _part(self, point: Point, influence: Floats) -> Part:
+        part = super()._part(point, influence)
+        if not (point.state.long_tailed_gap and point.estimator == "fast"):
+            return part
+        growth = tails.unseen(influence, self._sampler.effort(point).total / influence.shape[1])
+        return Part(growth * part.variance, part.doubt, tails.third_cumulant(influence), part.variance)
+
+    def _means(self, point: Point, sums: Samples) -> list[Means]:
+        ground, exciton = (_potentials_and_gradient(point, sums, prefix) for prefix in ("", "exciton_"))
+        return [ground, Means(exciton.values - ground.values, exciton.influence - ground.influence)]
+
+
+def _potentials_and_gradient(point: Point, sums: Samples, prefix: str) -> Means:
+    # An exciton with no controls of its own shares the ground state's, whose noise then cancels.
+    controls = sums.get(prefix + "controls", sums["controls"]) if point.estimator == "fast" else None
+    # The controls hold the fast local kinetic energy less α²G, so G alone loses nothing.
+    local = point.estimator == "paper" and point.alpha > math.sqrt(SMALLEST_RS)
+    gradient = sums[prefix + "kinetic"] / point.alpha**2 if local else sums[prefix + "gradient"]
+    quantities = np.dstack([sums[prefix + "potential"], gradient])
+    return weighted_means(quantities, sums[prefix + "weight"], controls)
+
+
+def best_alphas(
+    sampler: Sampler, options: Options, state: TrialState, electrons: int, rows: Sequence[Row]
+) -> list[float]:
+    """The α of each row's best variational state, to the three digits that a short scan gives."""
+    if options.alpha is not None:
+        return [options.alpha] * len(rows)
+    if not any(row.mixed for row in rows):
+        return [0.0] * len(rows)
+    results = Scan(sampler, options, state, electrons, rows).assess(pilot=True)
+    return [float(f"{result.alpha:.3g}") for result in results]

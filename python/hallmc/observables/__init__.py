@@ -1,1 +1,0 @@
-"""What users ask for: energies, gaps, structure, samples and single configurations."""

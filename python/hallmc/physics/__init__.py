@@ -1,0 +1,1 @@
+"""The system on the sphere: states, interactions, conventions and units. Nothing here samples."""

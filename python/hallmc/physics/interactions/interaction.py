@@ -1,0 +1,38 @@
+"""What every interaction knows."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+import numpy as np
+
+from hallmc.values import Floats
+
+Potential = Callable[[Floats], Floats]  # V at each chord d
+
+
+class Interaction(ABC):
+    """Subclasses are frozen dataclasses. With N electrons, the sphere's diameter is √N."""
+
+    @abstractmethod
+    def potential(self, electrons: float) -> Potential: ...
+
+    @abstractmethod
+    def background(self, electrons: int) -> float:
+        """What is taken from the potential energy per electron: N/2 times the mean of V on the sphere."""
+
+    def pole_correction(self, electrons: int, charge: float) -> float:
+        """Removes the attraction between the exciton's charges."""
+        return charge**2 * float(self.potential(electrons)(np.array([math.sqrt(electrons)]))[0])
+
+    @abstractmethod
+    def softness(self, electrons: int) -> float:
+        """The distance below which V is far weaker than 1/d. It only guides guesses."""
+
+    @abstractmethod
+    def identity(self, electrons: int) -> float:
+        """By which a store knows it."""
+
+    @abstractmethod
+    def kernel(self, electrons: int) -> float:
+        """What a back end is told."""

@@ -1,0 +1,53 @@
+"""The paper's interaction, 1/√(d² + λ²), in either convention. docs/conventions.md compares them."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from hallmc.physics.interactions.interaction import Interaction, Potential
+
+
+@dataclass(frozen=True)
+class Softened(Interaction):
+    length: float  # λ
+
+    def softness(self, electrons: float) -> float:
+        """λ in units of a."""
+        return self.length
+
+    def potential(self, electrons: float) -> Potential:
+        return lambda d: 1 / np.hypot(d, self.softness(electrons))
+
+    def background(self, electrons: int) -> float:
+        return math.hypot(math.sqrt(electrons), self.length) - self.length
+
+    def pole_correction(self, electrons: int, charge: float) -> float:
+        return charge**2 / math.hypot(math.sqrt(electrons), self.length)
+
+    def identity(self, electrons: int) -> float:
+        return self.softness(electrons)
+
+    def kernel(self, electrons: int) -> float:
+        return self.softness(electrons)
+
+
+@dataclass(frozen=True)
+class AsInPaper(Softened):
+    """λ is in diameters, the background is Coulomb's, and the pole correction is half of Coulomb's."""
+
+    def softness(self, electrons: float) -> float:
+        return self.length * math.sqrt(electrons)
+
+    def background(self, electrons: int) -> float:
+        return math.sqrt(electrons)
+
+    def pole_correction(self, electrons: int, charge: float) -> float:
+        return charge**2 / (2 * math.sqrt(electrons))
+
+
+COULOMB = Softened(0.0)
+
+Convention = Literal["physical", "paper"]
+CONVENTIONS: dict[Convention, type[Softened]] = {"physical": Softened, "paper": AsInPaper}

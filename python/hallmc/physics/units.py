@@ -1,0 +1,119 @@
+"""Units of energy, and real samples."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from hallmc import arguments
+from hallmc.errors import InputValueError, warn
+
+Unit = Literal["e2/eps_a", "e2/eps_l", "hartree", "meV", "K"]
+UNITS: tuple[Unit, ...] = ("e2/eps_a", "e2/eps_l", "hartree", "meV", "K")
+
+# CODATA 2022. Importing scipy.constants would take longer than a short run.
+HARTREE_MEV = 27211.386245981
+BOHR_NM = 0.0529177210544
+HBAR_MEV_PS = 0.6582119569
+KELVIN_PER_MEV = 11.604518121550
+CYCLOTRON_MEV_PER_TESLA = 0.115767635964
+FLUX_QUANTA_PER_CM2_TESLA = 2.417989242084918e10
+
+
+# Beyond these, in tesla and nm, a sample was surely given in other units.
+STRONGEST_FIELD = 100.0
+SHORTEST_LENGTH = 1e-3
+
+
+@dataclass(frozen=True)
+class Material:
+    mass: float  # in units of the free electron's
+    dielectric: float
+
+    @property
+    def bohr_nm(self) -> float:
+        return BOHR_NM * self.dielectric / self.mass
+
+    @property
+    def hartree_mev(self) -> float:
+        return HARTREE_MEV * self.mass / self.dielectric**2
+
+    def cyclotron_mev(self, field: float) -> float:
+        return CYCLOTRON_MEV_PER_TESLA * field / self.mass
+
+
+# Conduction bands. AlAs has the geometric mean of its in-plane masses.
+MATERIALS = {
+    "GaAs": Material(0.067, 12.9),
+    "InAs": Material(0.023, 15.15),
+    "AlAs": Material(0.46, 10.1),
+    "ZnO": Material(0.29, 8.5),
+}
+
+
+def parse_material(material: Any, mass: Any, dielectric: Any) -> Material:
+    """A named material, either of whose constants may be overridden, or both constants alone."""
+    if material is not None:
+        spellings = {name.lower(): name for name in MATERIALS}
+        spelled = spellings.get(str(material).strip().lower(), material)
+        named = MATERIALS[arguments.choice("material", spelled, list(MATERIALS))]
+        mass = named.mass if mass is None else mass
+        dielectric = named.dielectric if dielectric is None else dielectric
+    if mass is None or dielectric is None:
+        raise InputValueError(
+            f"a real sample needs a material ({', '.join(MATERIALS)}), or both mass and dielectric"
+        )
+    return Material(
+        arguments.number("mass", mass, 1e-3, 1e3), arguments.number("dielectric", dielectric, 1, 1e5)
+    )
+
+
+@dataclass(frozen=True)
+class RealSample:
+    material: Material
+    density: float  # in cm⁻²
+    filling: float
+
+    @property
+    def field(self) -> float:
+        return self.density / (self.filling * FLUX_QUANTA_PER_CM2_TESLA)
+
+    @property
+    def spacing_nm(self) -> float:
+        """The unit of length, a."""
+        return 1e7 / math.sqrt(math.pi * self.density)
+
+    @property
+    def rs(self) -> float:
+        return self.spacing_nm / self.material.bohr_nm
+
+    @property
+    def kappa(self) -> float:
+        return self.rs * math.sqrt(self.filling / 2)
+
+
+def check_field(tesla: float, subject: str) -> None:
+    if abs(tesla) > STRONGEST_FIELD:
+        warn(
+            f"{subject} means a field of {tesla:.3g} T, which can hardly be meant: "
+            "density is in cm⁻², not m⁻², and field in tesla"
+        )
+
+
+def check_length(nanometres: float, name: str) -> None:
+    if 0 < nanometres < SHORTEST_LENGTH:
+        warn(f"{name}={nanometres:g} is far less than an atom, which can hardly be meant: it is in nm")
+
+
+def conversion(unit: Unit, filling: float, rs: float, material: Material | None) -> float:
+    """e²/εa in the given unit."""
+    if unit == "e2/eps_a":
+        return 1.0
+    if unit == "e2/eps_l":
+        return math.sqrt(filling / 2)
+    if rs < 1e-100:
+        raise InputValueError(f"unit {unit!r} needs rs above 0, not {rs:g}: the energy is infinite there")
+    if unit == "hartree":
+        return 1 / rs
+    if material is None:
+        raise InputValueError(f"unit {unit!r} needs a material, or a mass and a dielectric constant")
+    return material.hartree_mev / rs * (KELVIN_PER_MEV if unit == "K" else 1.0)

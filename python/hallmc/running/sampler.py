@@ -1,0 +1,159 @@
+"""Brings points to a given effort, from the store where it can and from the workers where it must."""
+
+from collections import deque
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Self
+
+from hallmc.errors import InputValueError, warn
+from hallmc.running import schedule
+from hallmc.running.progress import Progress
+from hallmc.running.schedule import Effort
+from hallmc.running.series import Series, Trace
+from hallmc.running.store import Store
+from hallmc.running.work import Job, Outcome
+from hallmc.running.workers import Workers
+from hallmc.sampling.chains import SAMPLING, Chains
+from hallmc.sampling.metropolis import shortest_warm_up
+from hallmc.sampling.point import Point
+from hallmc.sampling.samples import Samples
+
+HOUR, DAY, YEAR = 3600, 86400, 365 * 86400
+# What an executor is taken to have, for refusing a hopeless run.
+CLUSTER_CORES = 1000
+
+
+@dataclass(frozen=True)
+class Resources:
+    """How a run is carried out. None of this but the back end's rounding can change its result."""
+
+    backend: str
+    threads: int
+    executor: Any
+    store: Path | None
+    progress: bool
+
+
+@dataclass
+class _Stream:
+    """The units of one team, each of which needs the one before."""
+
+    point: Point
+    team: int
+    chains: Chains | None = None
+    records: int = 0
+
+    def next_job(self, end: int) -> Job:
+        warm = self.chains is not None and self.chains.stage == SAMPLING
+        unit = schedule.next_unit(self.point, self.records, end) if warm else None
+        return Job(self.point, self.team, self.chains, unit)
+
+
+@dataclass
+class _Run:
+    series: Series | Trace
+    effort: Effort
+    streams: list[_Stream] = field(default_factory=list)
+
+
+class Sampler:
+    def __init__(self, resources: Resources, sweeps: int | None) -> None:
+        """With `sweeps`, every point gets that many; otherwise it starts at the foot of the ladder."""
+        self.sweeps = sweeps
+        self._resources = resources
+        self._runs: dict[Point, _Run] = {}
+        self._warned = False
+        self._store = Store(resources.store) if resources.store else None
+        self._workers = Workers(resources.backend, resources.threads, resources.executor)
+        self._progress = Progress(resources.progress)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._workers.close()
+        self._progress.close()
+
+    def effort(self, point: Point) -> Effort:
+        return self._runs[point].effort
+
+    def samples(self, point: Point) -> Samples:
+        return self._runs[point].series.samples()
+
+    def doubt(self, point: Point) -> str:
+        """What is wrong with the walk, apart from its samples."""
+        settled = all(stream.chains and stream.chains.settled for stream in self._runs[point].streams)
+        return "" if settled else "the energy still drifted at the end of the longest warm-up"
+
+    def aside(self) -> "Sampler":
+        """One for a short check, which leaves the store and the cluster alone."""
+        return Sampler(replace(self._resources, executor=None, store=None, progress=False), None)
+
+    def release(self) -> None:
+        """Frees the memory of all that has been sampled."""
+        self._runs.clear()
+
+    def require(self, points: Iterable[Point], pilot: bool = False) -> None:
+        """Gives each point its first samples. A pilot is short, whatever `sweeps` says."""
+        sweeps = None if pilot else self.sweeps
+        efforts = {p: schedule.for_sweeps(p, sweeps) if sweeps else schedule.first_effort(p) for p in points}
+        efforts = {p: e for p, e in efforts.items() if p not in self._runs or self.effort(p).total < e.total}
+        asked = f"sweeps={sweeps}" if sweeps else "the shortest run at this size"
+        self.announce({p: e.total + shortest_warm_up(p) / p.interval for p, e in efforts.items()}, asked)
+        self.extend(efforts)
+
+    def announce(self, records: Mapping[Point, float], asked: str, bound: str = "about") -> None:
+        """Says so if this much work would take very long, and refuses it if it is hopeless."""
+        cores = self._resources.threads
+        seconds = sum(schedule.seconds_per_record(point) * count for point, count in records.items()) / cores
+        length = f"{seconds / YEAR:.2g} years" if seconds > YEAR else f"{seconds / DAY:.2g} days"
+        message = f"{asked} would take {bound} {length} on {cores} thread{'s' * (cores > 1)}"
+        if seconds > YEAR * (1 if self._resources.executor is None else CLUSTER_CORES / cores):
+            raise InputValueError(
+                f"{message}, which is too many days to start; ask for a larger error or fewer sweeps"
+            )
+        if seconds > 12 * HOUR and not self._warned:
+            self._warned = True
+            warn(message + ("" if self._store else "; with a store, the run could resume if it is stopped"))
+
+    def extend(self, efforts: Mapping[Point, Effort]) -> None:
+        waiting: list[_Stream] = []
+        for point, effort in efforts.items():
+            run = self._runs.setdefault(point, _Run(Trace() if point.raw else Series(), Effort(0, 0)))
+            label = f"{point.measurement.name} at ν = {point.state}, N = {point.electrons}"
+            self._progress.plan(label, (effort.total - run.effort.total) * schedule.seconds_per_record(point))
+            run.effort = effort
+            run.streams += [_Stream(point, team) for team in range(len(run.streams), effort.teams)]
+            waiting += [stream for stream in run.streams if stream.records < effort.records]
+        self._drain(deque(waiting))
+
+    def _drain(self, waiting: deque[_Stream]) -> None:
+        """Outcomes are taken in the order of the queue, so sums do not depend on who finishes first."""
+        started: deque[tuple[_Stream, Job, Any]] = deque()
+        try:
+            while waiting or started:
+                while waiting and len(started) < self._workers.window:
+                    streams, stream = len(waiting) + len(started), waiting.popleft()
+                    job = stream.next_job(self.effort(stream.point).records)
+                    stored = self._store.load(job) if self._store else None
+                    started.append((stream, job, stored or self._workers.submit(job, streams)))
+                stream, job, outcome = started[0]
+                if not isinstance(outcome, Outcome):
+                    outcome = self._workers.result(outcome, job)
+                    if self._store:
+                        self._store.save(job, outcome)
+                started.popleft()
+                self._absorb(stream, job, outcome)
+                if stream.records < self.effort(stream.point).records:
+                    waiting.append(stream)
+        finally:
+            for _, _, future in started:
+                self._workers.cancel(future)
+
+    def _absorb(self, stream: _Stream, job: Job, outcome: Outcome) -> None:
+        stream.chains = outcome.chains
+        if job.unit:
+            stream.records += job.unit.records
+            self._runs[job.point].series.add(job.team, job.unit, outcome.samples)
+            self._progress.advance(job.unit.records * schedule.seconds_per_record(job.point))

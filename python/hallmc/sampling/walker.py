@@ -1,0 +1,44 @@
+"""What every way of walking knows."""
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from hallmc.sampling.samples import Samples
+
+if TYPE_CHECKING:
+    from hallmc.sampling.chains import Chains, Team
+    from hallmc.sampling.point import Point
+
+
+class Walker(ABC):
+    """Subclasses are frozen dataclasses."""
+
+    chains: ClassVar[int]  # in a team, which is what one unit of work advances
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        """What it adds to a run's identity, or changes in it."""
+        return {}
+
+    def population(self, electrons: int) -> int:
+        """The configurations in a chain."""
+        return 1
+
+    def first_records(self, electrons: int) -> float:
+        """The least that a run should start with."""
+        return 0
+
+    @abstractmethod
+    def interval(self, point: "Point") -> int:
+        """Sweeps per record."""
+
+    @abstractmethod
+    def pace(self, point: "Point") -> float:
+        """Nominal nanoseconds for a record of one configuration. Like a state's pace, it never changes."""
+
+    @abstractmethod
+    def warm_up(self, team: "Team", chains: "Chains") -> "Chains":
+        """A short stretch. The last one sets the stage to `SAMPLING`."""
+
+    @abstractmethod
+    def measure(self, team: "Team", chains: "Chains", records: int) -> tuple["Chains", Samples]: ...

@@ -1,1 +1,0 @@
-"""What is being simulated: fillings, conventions, units, and the checks on arguments."""

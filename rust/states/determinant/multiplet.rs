@@ -1,0 +1,103 @@
+//! A determinant's exciton, averaged exactly over the direction of its poles.
+//!
+//! The polar exciton is the top state of a multiplet of angular momentum 2l + 1, so the average of its
+//! weight is the sum of the weights of all the members.
+
+use super::rows::Rows;
+use crate::lanes::{Complex, Isa, Real};
+use crate::numerics::ln_binomials;
+use crate::numerics::matrix::{Matrix, dot, subtract};
+use crate::sphere::Spinor;
+use crate::sphere::harmonics::Orbitals;
+use crate::states::wavefunction::{Guided, Ladder};
+
+pub struct Multiplet<R> {
+    /// The first empty level.
+    empty: R,
+    /// The first orbital of the top level.
+    pub start: usize,
+    /// At [hole][particle], that pair's Clebsch-Gordan coefficient in the member that holds it.
+    coefficients: Vec<Vec<f64>>,
+}
+
+impl<R> Multiplet<R> {
+    pub fn new<S: Isa>(filled: &Orbitals) -> Self
+    where
+        R: Rows<S>,
+    {
+        let (level, twice_l) = (filled.top_level() + 1, filled.flux + 2 * filled.top_level());
+        let [holes, particles, members] = [twice_l, twice_l + 2, 2 * twice_l + 2].map(ln_binomials);
+        let coefficient = |hole: usize, particle: usize| {
+            let square = holes[hole] + particles[particle] - members[twice_l - hole + particle];
+            (-1f64).powi(hole as i32) * (square / 2.0).exp()
+        };
+        Self {
+            empty: R::new(&Orbitals::levels(filled.flux, level..level + 1), filled.members.len()),
+            start: filled.top_level_start(),
+            coefficients: (0..holes.len())
+                .map(|h| (0..particles.len()).map(|p| coefficient(h, p)).collect())
+                .collect(),
+        }
+    }
+
+    /// g = Σ|A⁻¹|² over the top level. It diverges on the nodes of the determinant, as the weight does.
+    #[inline(always)]
+    pub fn guide<S: Isa>(&self, inverse: &Matrix<S>) -> Real<S> {
+        let mut sum = Real::zero();
+        for i in 0..inverse.rows {
+            for element in &inverse[i][self.start..] {
+                sum += element.norm_sqr();
+            }
+        }
+        sum
+    }
+
+    /// The weight w = Σ_M |B_M|² and its derivatives, from the ground state's rows and their D̄.
+    pub fn measure<S: Isa>(&mut self, spinors: &[Spinor<S>], filled: &mut R, inverse: &Matrix<S>) -> Guided<S>
+    where
+        R: Rows<S>,
+    {
+        let (n, holes) = (spinors.len(), self.coefficients.len());
+        let (mut empty, mut ratios) = (Matrix::zeros(n, holes + 2), Matrix::zeros(n, holes + 2));
+        self.empty.evaluate(spinors, &mut empty);
+        vectorized!({
+            // The determinant with each empty orbital in the place of each filled one, over D.
+            for orbital in 0..n {
+                for i in 0..n {
+                    subtract(&mut ratios[orbital], -inverse[i][orbital], &empty[i]);
+                }
+            }
+            let (mut members, mut weight) = (vec![Complex::zero(); 2 * holes + 1], Real::zero());
+            for (hole, coefficients) in self.coefficients.iter().enumerate() {
+                let terms = ratios[self.start + hole].iter().zip(coefficients);
+                for (member, (ratio, coefficient)) in members[holes - 1 - hole..].iter_mut().zip(terms) {
+                    *member += *ratio * *coefficient;
+                }
+            }
+            for member in &members {
+                weight += member.norm_sqr();
+            }
+
+            // Backwards from Σ B̄ dB/w, to its derivatives by the elements of both matrices.
+            let (mut by_empty, mut by_filled) = (Matrix::zeros(n, holes + 2), Matrix::zeros(n, n));
+            let (mut by_ratio, scale) = (vec![Complex::zero(); holes + 2], weight.reciprocal());
+            for (hole, coefficients) in self.coefficients.iter().enumerate() {
+                for (particle, coefficient) in coefficients.iter().enumerate() {
+                    by_ratio[particle] = members[holes - 1 - hole + particle].conj() * (scale * *coefficient);
+                }
+                for i in 0..n {
+                    subtract(&mut by_empty[i], -inverse[i][self.start + hole], &by_ratio);
+                }
+            }
+            for i in 0..n {
+                for orbital in 0..n {
+                    by_filled[i][orbital] = -dot(&by_empty[i], &ratios[orbital]);
+                }
+            }
+            let mut ladders = Ladder::zeros(n);
+            self.empty.add_ladders(spinors, &by_empty, &mut ladders);
+            filled.add_ladders(spinors, &by_filled, &mut ladders);
+            Guided { guide: self.guide(inverse), weight, ladders: Some(ladders) }
+        })
+    }
+}

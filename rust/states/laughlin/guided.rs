@@ -1,0 +1,86 @@
+//! Laughlin's state with the guide g = 1 + Σ d⁻⁴, which diverges where the exciton's weight does.
+
+use super::exciton::mean_weight;
+use crate::lanes::{Isa, Mask, Real};
+use crate::numerics::scaled::Scaled;
+use crate::sphere::{Electrons, Move, Vector};
+use crate::states::vortices::Vortices;
+use crate::states::wavefunction::{Amplitude, Guided, Ladder, Wavefunction};
+
+pub struct GuidedLaughlin<S: Isa> {
+    vortices: Vortices,
+    /// Now, and after the proposal.
+    guide: [Real<S>; 2],
+}
+
+impl<S: Isa> GuidedLaughlin<S> {
+    pub fn new(power: usize) -> Self {
+        Self { vortices: Vortices { power }, guide: [Real::splat(1.0); 2] }
+    }
+
+    /// At m = 1 the exciton's weight stays finite when two electrons meet, and g is 1.
+    fn needs_guide(&self) -> bool {
+        self.vortices.power > 1
+    }
+}
+
+/// Σ d⁻⁴ from one point to the others.
+#[inline(always)]
+fn closeness<S: Isa>(point: Vector<S>, others: &[Vector<S>]) -> Real<S> {
+    let mut sum = Real::zero();
+    for other in others {
+        let inverse = (point - *other).norm_sqr().reciprocal();
+        sum = inverse.mul_add(inverse, sum);
+    }
+    sum
+}
+
+impl<S: Isa> Amplitude<S> for GuidedLaughlin<S> {
+    fn recompute(&mut self, electrons: &Electrons<S>) {
+        if self.needs_guide() {
+            vectorized!({
+                self.guide[0] = Real::splat(1.0);
+                for (i, point) in electrons.points.iter().enumerate() {
+                    self.guide[0] += closeness(*point, &electrons.points[..i]);
+                }
+            })
+        }
+    }
+
+    fn value(&self, electrons: &Electrons<S>) -> Scaled<S> {
+        self.vortices.value(electrons)
+    }
+
+    fn ladders(&mut self, electrons: &Electrons<S>) -> Vec<Ladder<S>> {
+        self.vortices.ladders(electrons)
+    }
+
+    fn gradient(&mut self, electrons: &Electrons<S>) -> Vec<Vector<S>> {
+        self.vortices.gradient(electrons)
+    }
+}
+
+impl<S: Isa> Wavefunction<S> for GuidedLaughlin<S> {
+    fn propose(&mut self, electrons: &Electrons<S>, proposal: &Move<S>) -> Real<S> {
+        let ratio = self.vortices.propose(electrons, proposal);
+        if !self.needs_guide() {
+            return ratio;
+        }
+        vectorized!({
+            let change =
+                closeness(proposal.to, &electrons.points) - closeness(proposal.from, &electrons.points);
+            self.guide[1] = self.guide[0] + change;
+            ratio * (self.guide[1] / self.guide[0])
+        })
+    }
+
+    fn accept(&mut self, _: &Move<S>, accepted: Mask<S>) {
+        vectorized!(self.guide[0] = accepted.select(self.guide[1], self.guide[0]))
+    }
+
+    fn guided(&mut self, electrons: &Electrons<S>) -> Option<Guided<S>> {
+        self.recompute(electrons);
+        let weight = mean_weight(electrons, self.vortices.power);
+        Some(Guided { guide: self.guide[0], weight, ladders: None })
+    }
+}

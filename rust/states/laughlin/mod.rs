@@ -1,0 +1,53 @@
+//! Laughlin's states L^m, at ν = 1/m. Their one number is m.
+
+mod exciton;
+mod guided;
+mod projected;
+mod unprojected;
+
+use super::family::{Family, TrialState};
+use super::vortices::Vortices;
+use super::wavefunction::{Amplitude, Wavefunction};
+use crate::lanes::Isa;
+use crate::setup::Estimator;
+use exciton::Exciton;
+use guided::GuidedLaughlin;
+use projected::Projected;
+use unprojected::Unprojected;
+
+pub fn family<S: Isa>() -> Family<S> {
+    Family {
+        name: "laughlin",
+        find: |numbers, electrons| match *numbers {
+            [power] if power > 0 => Some(Box::new(Laughlin { power: power as usize, electrons })),
+            _ => None,
+        },
+        examples: &[(&[1], 7), (&[3], 13)],
+    }
+}
+
+struct Laughlin {
+    power: usize,
+    electrons: usize,
+}
+
+impl<S: Isa> TrialState<S> for Laughlin {
+    fn ground(&self) -> Box<dyn Wavefunction<S>> {
+        Box::new(Vortices { power: self.power })
+    }
+
+    fn guided(&self) -> Option<Box<dyn Wavefunction<S>>> {
+        Some(Box::new(GuidedLaughlin::new(self.power)))
+    }
+
+    fn exciton(&self, estimator: Estimator) -> Option<Box<dyn Amplitude<S>>> {
+        Some(match estimator {
+            Estimator::Fast => Box::new(Exciton::new(self.power, self.power > 1)),
+            Estimator::Paper => Box::new(Projected::new(self.electrons, self.power)),
+        })
+    }
+
+    fn stand_in(&self) -> Option<Box<dyn Wavefunction<S>>> {
+        if self.power > 1 { Some(Box::new(Unprojected::new(self.power))) } else { None }
+    }
+}

@@ -1,0 +1,7 @@
+//! Checks that need no Python. The physics is tested from there, in both back ends.
+
+mod jastrow;
+mod numerics;
+mod states;
+mod support;
+mod walkers;

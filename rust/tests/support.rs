@@ -1,0 +1,62 @@
+//! States and configurations to test on.
+
+use crate::evaluate::uniforms;
+use crate::interaction::Interaction;
+use crate::lanes::{InstructionSet, Kernel, Scalar};
+use crate::setup::{Estimator, Observable, Setup};
+use crate::states;
+use num_complex::Complex64;
+
+pub fn setup(family: &str, numbers: &[i64], electrons: usize) -> Setup {
+    Setup {
+        family: family.into(),
+        numbers: numbers.into(),
+        electrons,
+        alpha: 1.5,
+        jastrow_f: 0.5,
+        interactions: [0.0, 0.5].map(|softening| Interaction { softening }).into(),
+        estimator: Estimator::Fast,
+        observable: Observable::Energy,
+    }
+}
+
+/// The examples that the registered families declare.
+pub fn examples() -> Vec<Setup> {
+    let mut setups = vec![];
+    for family in states::families::<Scalar>() {
+        assert!(!family.examples.is_empty(), "{} has no examples", family.name);
+        setups.extend(family.examples.iter().map(|&(numbers, size)| setup(family.name, numbers, size)));
+    }
+    setups
+}
+
+/// The gaps of those that have an exciton, by each estimator.
+pub fn gaps() -> Vec<Setup> {
+    let mut setups = examples();
+    setups.retain(|setup| states::exciton::<Scalar>(setup).is_ok());
+    let both = |setup: &Setup| {
+        [Estimator::Fast, Estimator::Paper].map(|estimator| Setup {
+            observable: Observable::Gap,
+            estimator,
+            ..setup.clone()
+        })
+    };
+    setups.iter().flat_map(both).collect()
+}
+
+/// A jittered spiral for each chain.
+pub fn spirals(electrons: usize, chains: usize) -> Vec<Complex64> {
+    let noise = uniforms((1, 2), 0, 0, electrons * chains);
+    let spinor = |(index, noise): (usize, &f64)| {
+        let i = (index % electrons) as f64 + 0.3 + 0.4 * noise;
+        let south = i / electrons as f64;
+        [(1.0 - south).sqrt().into(), Complex64::from_polar(south.sqrt(), 2.4 * i)]
+    };
+    noise.iter().enumerate().flat_map(spinor).collect()
+}
+
+pub fn on_every_set<K: Kernel + Copy>(kernel: K) {
+    for set in InstructionSet::available() {
+        set.dispatch(kernel);
+    }
+}

@@ -1,0 +1,34 @@
+"""Every public name explains itself, and its example runs as it stands."""
+
+import dataclasses
+import doctest
+import inspect
+import re
+
+import pytest
+
+import hallmc as hm
+
+PUBLIC = {name: getattr(hm, name) for name in hm.__all__}
+PUBLIC |= {
+    f"{name}.{method}": function
+    for name, kind in PUBLIC.items()
+    if inspect.isclass(kind)
+    for method, function in vars(kind).items()
+    if inspect.isfunction(function) and not method.startswith("_")
+}
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_every_argument_is_described_and_the_example_holds(name):
+    text, public = inspect.getdoc(PUBLIC[name]), PUBLIC[name]
+    described = {x for line in re.findall(r"^([\w, ]+) : ", text, re.M) for x in line.split(", ")}
+    if dataclasses.is_dataclass(public):
+        wanted = [field.name for field in dataclasses.fields(public)]
+    else:
+        wanted = inspect.signature(public).parameters
+    assert {x for x in wanted if x != "self" and not x.startswith("_")} <= described
+
+    example = doctest.DocTestParser().get_doctest(text, {"hm": hm}, name, None, 0)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert (failed, attempted > 0) == (0, True)
