@@ -3,11 +3,13 @@
 from .composite import CompositeFamily
 from .filled import FilledFamily
 from .laughlin.family import LaughlinFamily
+from .pfaffian import PfaffianFamily
 
 FAMILIES = {
     "laughlin": LaughlinFamily,
     "filled": FilledFamily,
     "jain": CompositeFamily,
+    "pfaffian": PfaffianFamily,
 }
 
 

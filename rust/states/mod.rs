@@ -9,6 +9,7 @@ mod vortices;
 mod composite;
 mod filled;
 mod laughlin;
+mod pfaffian;
 
 pub use family::{Family, TrialState};
 pub use wavefunction::{Amplitude, Guided, Ladder, Wavefunction};
@@ -18,7 +19,7 @@ use crate::lanes::Isa;
 use crate::setup::{Estimator, Observable, Setup};
 
 pub fn families<S: Isa>() -> Vec<Family<S>> {
-    vec![laughlin::family(), filled::family(), composite::family()]
+    vec![laughlin::family(), filled::family(), composite::family(), pfaffian::family()]
 }
 
 pub fn find<S: Isa>(setup: &Setup) -> Result<Box<dyn TrialState<S>>> {

@@ -1,0 +1,42 @@
+"""Moore and Read's paired state, Pf(1/r_ij) Π r_ij²."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from hallmc.physics.states.state import Grade, Pace, Span, TrialState
+
+
+@dataclass(frozen=True)
+class Pfaffian(TrialState):
+    trial = "pfaffian"
+    fillings = "1/2 with trial='pfaffian'"
+    grade = Grade.INVERSE
+    usual = False
+
+    @classmethod
+    def members(cls) -> list[TrialState]:
+        return [Pfaffian()]
+
+    @property
+    def filling(self) -> Fraction:
+        return Fraction(1, 2)
+
+    @property
+    def sizes(self) -> range:
+        return range(2, 401, 2)
+
+    @property
+    def no_gap(self) -> str:
+        return "its quasiparticles of charge 1/4 come from broken pairs, which no single exciton describes"
+
+    def flux(self, electrons: int) -> int:
+        return 2 * electrons - 3
+
+    def kernel(self, electrons: int) -> tuple[str, tuple[int, ...]]:
+        return "pfaffian", ()
+
+    def pace(self, electrons: int, gap: bool) -> Pace:
+        return Pace(sweep=0.7 * (electrons + 15) * electrons**2, diffusion_step=electrons**3)
+
+    def span(self, gap: bool) -> Span:
+        return Span(24, 100, 5)
