@@ -47,7 +47,7 @@ def advance(setup, walk, spinors, Py_ssize_t threads, Stop stop not None):
         raise ValueError(f"walker must be one of {', '.join(WALKERS)}, not {walk.walker!r}")
     chains, count, _ = moved.shape
     threads = max(1, min(threads, chains))
-    walkers = [WALKERS[walk.walker](setup, walk, Electrons(count, stop)) for _ in range(threads)]
+    walkers = [WALKERS[walk.walker](setup, walk, Electrons(count, setup.down, stop)) for _ in range(threads)]
     records = np.zeros((chains, walk.records, (<Walker>walkers[0]).recorder.columns))
     acceptance = np.zeros(chains)
 
@@ -64,11 +64,11 @@ def advance(setup, walk, spinors, Py_ssize_t threads, Stop stop not None):
     return moved, records, acceptance
 
 
-cdef Electrons placed_electrons(spinors):
+cdef Electrons placed_electrons(spinors, Py_ssize_t down):
     array = np.ascontiguousarray(spinors, complex)
     if array.ndim != 2 or array.shape[1] != 2:
         raise ValueError(f"spinors must have the shape (N, 2), not {array.shape}")
-    cdef Electrons electrons = Electrons(len(array), Stop())
+    cdef Electrons electrons = Electrons(len(array), down, Stop())
     cdef const Complex[:, ::1] view = array
     electrons.place(<const Spinor*>&view[0, 0])
     return electrons
@@ -76,10 +76,10 @@ cdef Electrons placed_electrons(spinors):
 
 def evaluate(setup, spinors, bint exciton):
     """ln ψ, the potential energy at each softening, and the local excess kinetic energy."""
-    cdef Electrons electrons = placed_electrons(spinors)
+    cdef Electrons electrons = placed_electrons(spinors, setup.down)
     cdef Family family = make_family(setup, electrons)
     cdef Wavefunction state = family.exciton(is_by_paper(setup)) if exciton else family.ground
-    cdef Jastrow jastrow = Jastrow(electrons, setup.alpha, setup.jastrow_f)
+    cdef Jastrow jastrow = Jastrow(setup, electrons)
     cdef EnergyRecorder recorder = EnergyRecorder(setup, state, jastrow)
     cdef double[::1] row = np.zeros(recorder.columns)
     cdef Complex log_psi
@@ -113,9 +113,10 @@ def uniforms(key, chain, sweep, Py_ssize_t count):
 
 def two_operator_ratio(Py_ssize_t flux, Py_ssize_t levels, spinors, Py_ssize_t m, Py_ssize_t n):
     """T⁻_m T⁺_n D/D for the determinant of the exciton of filled levels, by the paper's Appendix A."""
-    cdef Slater slater = Slater(placed_electrons(spinors), levels, True)
-    if flux != slater.flux:
-        raise ValueError(f"{slater.count} electrons fill {levels} levels at flux {slater.flux}, not {flux}")
+    cdef Electrons electrons = placed_electrons(spinors, 0)
+    if flux < 0 or levels < 1 or electrons.count != levels * (flux + levels):
+        raise ValueError(f"{electrons.count} electrons do not fill {levels} levels at flux {flux}")
+    cdef Slater slater = Slater(electrons, 0, flux, levels, True)
     if not (0 <= m < slater.count and 0 <= n < slater.count):
         raise ValueError(f"m and n must be electrons from 0 to {slater.count - 1}, not {m} and {n}")
     with nogil:

@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::estimators::kinetic::{self, Gradients};
 use crate::estimators::potential;
-use crate::jastrow::{Jastrow, Pseudopotential};
+use crate::jastrow::{Jastrow, Pseudopotentials};
 use crate::lanes::{Complex, Real, Scalar};
 use crate::numerics::random::{Key, Uniforms};
 use crate::setup::{Estimator, Setup};
@@ -17,7 +17,7 @@ use num_complex::Complex64;
 pub fn evaluate(setup: &Setup, spinors: &[Complex64], exciton: bool) -> Result<(Complex64, Vec<f64>, f64)> {
     let mut state = if exciton { states::exciton(setup)? } else { states::ground(setup)? };
     let electrons = Electrons::<Scalar>::load(spinors, setup.electrons);
-    let series = Pseudopotential::new(setup, Pseudopotential::FULL)?;
+    let series = Pseudopotentials::new(setup, Pseudopotentials::FULL)?;
     let mut jastrow = Jastrow::new(setup, &series);
     state.recompute(&electrons);
 
@@ -34,7 +34,7 @@ pub fn evaluate(setup: &Setup, spinors: &[Complex64], exciton: bool) -> Result<(
 
 /// (T⁺)^raised Y of the lowest levels; a negative power gives T⁻Y.
 pub fn harmonics(flux: usize, levels: usize, raised: i64, u: Complex64, v: Complex64) -> Vec<Complex64> {
-    let orbitals = Orbitals::levels(flux, 0..levels);
+    let orbitals = Orbitals::levels(flux as i64, 0..levels);
     let mut row = vec![Complex::<Scalar>::zero(); orbitals.members.len()];
     let spinor = Spinor { u: Complex::splat(u), v: Complex::splat(v) };
     Harmonics::new(&orbitals, raised.max(0) as usize, raised < 0).evaluate(spinor, &mut row);
@@ -42,9 +42,15 @@ pub fn harmonics(flux: usize, levels: usize, raised: i64, u: Complex64, v: Compl
 }
 
 /// T⁻_m T⁺_n D/D for the exciton's determinant.
-pub fn two_operator_ratio(levels: usize, spinors: &[Complex64], m: usize, n: usize) -> Complex64 {
+pub fn two_operator_ratio(
+    flux: usize,
+    levels: usize,
+    spinors: &[Complex64],
+    m: usize,
+    n: usize,
+) -> Complex64 {
     let electrons = Electrons::<Scalar>::load(spinors, spinors.len() / 2);
-    let mut state = Slater::new(&Orbitals::exciton(electrons.count(), levels), false);
+    let mut state = Slater::new(&Orbitals::levels(flux as i64, 0..levels).excited(), false);
     state.recompute(&electrons);
     state.two_operator_ratios(&electrons)[m][n].lane(0)
 }

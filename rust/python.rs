@@ -21,12 +21,15 @@ fn choose<T: Copy>(object: &Bound<PyAny>, field: &str, choices: &[(&str, T)]) ->
     found.map(|(_, value)| *value).ok_or_else(|| PyValueError::new_err(format!("unknown {field} {name:?}")))
 }
 
+fn count(object: &Bound<PyAny>, field: &str) -> PyResult<usize> {
+    let value: i64 = object.getattr(field)?.extract()?;
+    value.try_into().map_err(|_| PyValueError::new_err(format!("{field} must not be negative, not {value}")))
+}
+
 /// `shape` is that of one configuration.
 fn to_setup(object: &Bound<PyAny>, shape: &[usize]) -> PyResult<Setup> {
-    let structure = Observable::Structure {
-        bins: object.getattr("bins")?.extract()?,
-        moments: object.getattr("moments")?.extract()?,
-    };
+    let structure =
+        Observable::Structure { bins: count(object, "bins")?, moments: count(object, "moments")? };
     let observables = [("energy", Observable::Energy), ("gap", Observable::Gap), ("structure", structure)];
     let softenings: Vec<f64> = object.getattr("softenings")?.extract()?;
     if shape[1] != 2 {
@@ -36,8 +39,10 @@ fn to_setup(object: &Bound<PyAny>, shape: &[usize]) -> PyResult<Setup> {
         family: object.getattr("family")?.extract()?,
         numbers: object.getattr("numbers")?.extract()?,
         electrons: shape[0],
+        down: count(object, "down")?,
         alpha: object.getattr("alpha")?.extract()?,
         jastrow_f: object.getattr("jastrow_f")?.extract()?,
+        opposite_f: object.getattr("opposite_f")?.extract()?,
         interactions: softenings.into_iter().map(|softening| Interaction { softening }).collect(),
         estimator: choose(object, "estimator", &[("fast", Estimator::Fast), ("paper", Estimator::Paper)])?,
         observable: choose(object, "observable", &observables)?,
@@ -51,8 +56,8 @@ fn to_walk(object: &Bound<PyAny>) -> PyResult<Walk> {
         first_chain: object.getattr("first_chain")?.extract()?,
         first_sweep: object.getattr("first_sweep")?.extract()?,
         step: object.getattr("step")?.extract()?,
-        records: object.getattr("records")?.extract()?,
-        interval: object.getattr("interval")?.extract()?,
+        records: count(object, "records")?,
+        interval: count(object, "interval")?,
         walker: choose(object, "walker", &walkers)?,
     })
 }
@@ -84,18 +89,27 @@ mod module {
     use super::*;
 
     #[pyclass(frozen)]
-    struct Stop(AtomicBool);
+    struct Stop {
+        requested: AtomicBool,
+        /// Fixed here, so that a run keeps its rounding whatever becomes of HALLMC_SIMD.
+        instructions: InstructionSet,
+    }
 
     #[pymethods]
     impl Stop {
         fn set(&self) {
-            self.0.store(true, Ordering::Relaxed);
+            self.requested.store(true, Ordering::Relaxed);
+        }
+
+        #[getter]
+        fn instruction_set(&self) -> &'static str {
+            self.instructions.name()
         }
     }
 
     #[pyfunction]
-    fn new_stop() -> Stop {
-        Stop(AtomicBool::new(false))
+    fn new_stop() -> PyResult<Stop> {
+        Ok(Stop { requested: AtomicBool::new(false), instructions: chosen_set()? })
     }
 
     #[pyfunction]
@@ -117,11 +131,11 @@ mod module {
         threads: usize,
         stop: &Stop,
     ) -> PyResult<(Array3<'py, Complex64>, Array3<'py, f64>, Bound<'py, PyArray1<f64>>)> {
-        let (py, spinors, set) = (setup.py(), spinors.as_array(), chosen_set()?);
+        let (py, spinors, set) = (setup.py(), spinors.as_array(), stop.instructions);
         let (setup, walk) = (&to_setup(setup, &spinors.shape()[1..])?, to_walk(walk)?);
         let (chains, spinors) = (spinors.shape()[0], &spinors.iter().copied().collect::<Vec<_>>());
         let advanced =
-            py.detach(|| set.dispatch(Advance { setup, walk, spinors, threads, stop: &stop.0 }))?;
+            py.detach(|| set.dispatch(Advance { setup, walk, spinors, threads, stop: &stop.requested }))?;
         Ok((
             advanced.spinors.into_pyarray(py).reshape([chains, setup.electrons, 2])?,
             advanced.records.into_pyarray(py).reshape([chains, walk.records, columns(setup)])?,
@@ -158,7 +172,13 @@ mod module {
         if spinors.shape() != [count, 2] || m.max(n) >= count {
             return Err(PyValueError::new_err(format!("these levels hold {count} electrons")));
         }
-        Ok(crate::evaluate::two_operator_ratio(levels, &spinors.iter().copied().collect::<Vec<_>>(), m, n))
+        Ok(crate::evaluate::two_operator_ratio(
+            flux,
+            levels,
+            &spinors.iter().copied().collect::<Vec<_>>(),
+            m,
+            n,
+        ))
     }
 
     #[pyfunction]

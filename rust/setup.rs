@@ -29,14 +29,23 @@ pub struct Setup {
     /// Which of that family it is. Only the family reads them.
     pub numbers: Vec<i64>,
     pub electrons: usize,
+    /// The last so many electrons have spin down.
+    pub down: usize,
     pub alpha: f64,
+    /// F between equal spins, and between opposite ones.
     pub jastrow_f: f64,
+    pub opposite_f: f64,
     pub interactions: Vec<Interaction>,
     pub estimator: Estimator,
     pub observable: Observable,
 }
 
 impl Setup {
+    /// The number of electrons with spin up.
+    pub fn up(&self) -> usize {
+        self.electrons - self.down
+    }
+
     /// Whether the gap comes from reweighting to one exciton with fixed poles.
     pub fn is_papers_gap(&self) -> bool {
         (self.observable, self.estimator) == (Observable::Gap, Estimator::Paper)

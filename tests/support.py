@@ -33,10 +33,10 @@ def assert_agrees(value, error, exact, largest_error, exact_error=0.0):
     assert abs(value - exact) <= 4 * np.hypot(error, exact_error), f"{value} ± {error} is not {exact}"
 
 
-def configuration(electrons, seed=0):
+def configuration(electrons, seed=0, down=0):
     """A jittered lattice, with a random phase on each spinor."""
     rng = np.random.default_rng(seed)
-    return lattice.jittered(electrons, 1, rng)[0] * np.exp(2j * np.pi * rng.random((electrons, 1)))
+    return lattice.jittered(electrons, 1, rng, down)[0] * np.exp(2j * np.pi * rng.random((electrons, 1)))
 
 
 def point(filling, electrons, measurement=ENERGY, walker=None, **changes):

@@ -11,15 +11,16 @@ from hallmc.backend.protocol import Setup, Walk
 from hallmc.physics import lattice
 from hallmc.statistics.estimate import analyse
 
-STATES = [("laughlin", 1, 7), ("laughlin", 3, 13), ("filled", 1, 5), ("filled", 2, 14), ("jain", 3, 9)]
+STATES = [("laughlin", (1,), 7), ("laughlin", (3,), 13), ("filled", (1, 0), 5), ("filled", (2, 0), 14)]
+STATES += [("composite", (1, 0, 3, 0), 9), ("composite", (2, -3, 2, 0), 10)]
 SCHEMES = [(task, "fast") for task in ("energy", "gap", "structure", "diffusion")]
 SCHEMES += [("energy", "paper"), ("gap", "paper")]
 
 
 def advance(backend, state, task, estimator="fast", alpha=1.3, records=50, chains=3):
-    (family, order, electrons), module = state, load(backend)
+    (family, numbers, electrons), module = state, load(backend)
     observable, walker, step = ("energy", task, 0.1) if task == "diffusion" else (task, "metropolis", 0.9)
-    setup = Setup(family, (order,), alpha, 0.5, (0.0, 0.5), estimator, observable, 20, 6)
+    setup = Setup(family, numbers, alpha, 0.5, (0.0, 0.5), estimator, observable, 20, 6)
     walk = Walk((1, 2**64 - 1), 3, 5, step, records, 2, walker)
     spinors = lattice.jittered(electrons, chains, np.random.default_rng(0))
     return module.advance(setup, walk, spinors, 2, module.new_stop())
@@ -72,7 +73,7 @@ def test_controls_have_zero_mean(state):
 
 
 def test_updates_of_the_inverse_do_not_drift(backend):
-    spinors, records, _ = advance(backend, ("filled", 3, 27), "energy", records=300, chains=1)
+    spinors, records, _ = advance(backend, ("filled", (3, 0), 27), "energy", records=300, chains=1)
     fresh = hm.evaluate(3, spinors[0], alpha=1.3, backend=backend)
     assert records[0, -1, protocol.KINETIC] == pytest.approx(fresh.kinetic, abs=1e-7)
 
@@ -80,7 +81,7 @@ def test_updates_of_the_inverse_do_not_drift(backend):
 @pytest.mark.parametrize("task", ["energy", "gap"])
 def test_a_thousand_electrons_walk_without_underflow(task):
     rust, cython = (
-        advance(name, ("laughlin", 25, 1026), task, records=1, chains=1) for name in hm.backends()
+        advance(name, ("laughlin", (25,), 1026), task, records=1, chains=1) for name in hm.backends()
     )
     assert 0 < rust[2][0] < 1
     assert np.isfinite(rust[1]).all()

@@ -83,15 +83,13 @@ def test_two_operator_identity_against_brute_force(backend, flux, levels):
 
 
 @pytest.mark.parametrize("exciton", [False, True])
-@pytest.mark.parametrize(("family", "power"), [("jain", 3), ("filled", 1)])
+@pytest.mark.parametrize(("family", "power"), [(("composite", (1, 13, 1, 0)), 3), (("filled", (1, 0)), 1)])
 def test_one_level_reproduces_laughlin_and_its_exciton(backend, family, power, exciton):
     constants = []
     for seed in range(3):
         general, laughlin = (
-            load(backend).evaluate(
-                Setup(state[0], state[1:], 1.2, 0.5, (0.0,), "fast"), configuration(14, seed), exciton
-            )
-            for state in ((family, 1), ("laughlin", power))
+            load(backend).evaluate(Setup(*state, 1.2, 0.5, (0.0,), "fast"), configuration(14, seed), exciton)
+            for state in (family, ("laughlin", (power,)))
         )
         assert general[2] == pytest.approx(laughlin[2], rel=1e-9)
         constants.append(general[0] - laughlin[0])

@@ -19,13 +19,17 @@ def size(state):
     return state.nearest_size(max(10, state.sizes[1]))
 
 
+def placed(state, seed=0):
+    return configuration(size(state), seed, state.spin_down(size(state)))
+
+
 def evaluate(trial, spinors, **options):
     return hm.evaluate(trial.filling, spinors, **trial.identity, **options)
 
 
 @every_state
 def test_rotations_change_nothing_and_an_exchange_the_sign(backend, state):
-    spinors, rotation = configuration(size(state)), unitary_group.rvs(2, random_state=1)
+    spinors, rotation = placed(state), unitary_group.rvs(2, random_state=1)
     turned = (spinors @ rotation / np.sqrt(np.linalg.det(rotation)))[[1, 0, *range(2, len(spinors))]]
     a, b = (evaluate(state, x, alpha=1, backend=backend) for x in (spinors, turned))
     assert np.exp(a.log_psi - b.log_psi) == pytest.approx(-1, abs=1e-8)
@@ -34,7 +38,7 @@ def test_rotations_change_nothing_and_an_exchange_the_sign(backend, state):
 
 @every_state
 def test_each_spinor_has_the_degree_of_the_flux(backend, state):
-    spinors = configuration(size(state))
+    spinors = placed(state)
     phases = np.random.default_rng(2).random(len(spinors))
     a, b = (evaluate(state, x, backend=backend) for x in (spinors * np.exp(1j * phases[:, None]), spinors))
     expected = np.exp(1j * state.flux(len(spinors)) * phases.sum())
@@ -43,7 +47,7 @@ def test_each_spinor_has_the_degree_of_the_flux(backend, state):
 
 @pytest.mark.parametrize("state", [x for x in STATES if x.filling < 1 and size(x) < 20], ids=str)
 def test_a_fraction_lies_in_the_lowest_level_until_it_is_mixed(state):
-    spinors = configuration(size(state), seed=3)
+    spinors = placed(state, seed=3)
     unmixed, mixed = (
         local_kinetic(lambda x, a=a: evaluate(state, x, alpha=a).log_psi, spinors, h=5e-5) for a in (0, 1.5)
     )
@@ -54,7 +58,7 @@ def test_a_fraction_lies_in_the_lowest_level_until_it_is_mixed(state):
 @every_state
 def test_the_back_ends_agree(state):
     for which in ("ground", "exciton")[: 1 if state.no_gap else 2]:
-        spinors = configuration(size(state))
+        spinors = placed(state)
         a, b = (evaluate(state, spinors, alpha=1, state=which, backend=name) for name in hm.backends())
         assert np.exp(a.log_psi - b.log_psi) == pytest.approx(1, abs=1e-8)
         assert a.kinetic == pytest.approx(b.kinetic, rel=1e-7)
@@ -64,7 +68,7 @@ def test_the_back_ends_agree(state):
 @every_state
 def test_the_back_ends_walk_the_same_path(state, walker, step):
     setup, walk = point(1, size(state), state=state, alpha=1.0).setup, Walk((1, 2), 0, 0, step, 3, 1, walker)
-    spinors = configuration(size(state))[None]
+    spinors = placed(state)[None]
     rust, cython = (x.advance(setup, walk, spinors, 1, x.new_stop()) for x in map(load, hm.backends()))
     assert rust[2] > 0
     for found, wanted in zip(rust, cython, strict=True):

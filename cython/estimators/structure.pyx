@@ -1,8 +1,9 @@
 # The record of the structure: a histogram of the chords, and the pairs' Legendre moments.
+# With both spins present, the histogram of the opposite spins alone follows.
 
 cimport cython
 
-from ..sphere.electrons cimport Electrons
+from ..sphere.electrons cimport Electrons, are_opposite
 from ..states.wavefunction cimport Wavefunction
 from .recorder cimport Recorder
 
@@ -15,7 +16,8 @@ cdef class StructureRecorder(Recorder):
     def __init__(self, Wavefunction state, Py_ssize_t bins, Py_ssize_t moments):
         if bins < 0 or moments < 0:
             raise ValueError(f"bins and moments must not be negative, not {bins} and {moments}")
-        Recorder.__init__(self, state, bins + moments)
+        both_spins = state.electrons.up < state.count
+        Recorder.__init__(self, state, bins + moments + (bins if both_spins else 0))
         self.electrons = state.electrons
         self.bins = bins
         self.moments = moments
@@ -29,6 +31,8 @@ cdef class StructureRecorder(Recorder):
             for j in range(i):
                 if self.bins > 0:
                     self.add_chord(row, self.electrons.chords[i, j])
+                    if are_opposite(self.electrons, i, j):
+                        self.add_chord(row + self.bins + self.moments, self.electrons.chords[i, j])
                 self.add_legendre(row + self.bins, 1 - 2 * self.electrons.x[i, j])
 
     cdef inline void add_chord(self, double* histogram, double chord) noexcept nogil:

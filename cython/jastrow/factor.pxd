@@ -6,7 +6,8 @@ from ..sphere.electrons cimport Electrons
 @cython.final
 cdef class Jastrow:
     cdef Electrons electrons
-    cdef double alpha, inverse_f
+    cdef double alpha
+    cdef double[2] rates, heights  # 1/F and 1/√F, for parallel and for opposite spins
     cdef double[:, ::1] values
     cdef double[::1] proposed_values
     # As of the last `tabulate`:

@@ -5,7 +5,7 @@ from libc.math cimport sqrt
 
 import numpy as np
 
-from ..sphere.electrons cimport Electrons
+from ..sphere.electrons cimport Electrons, are_opposite
 from .pseudopotential cimport Curve, pseudopotential, pseudopotential_curve
 
 
@@ -13,11 +13,13 @@ from .pseudopotential cimport Curve, pseudopotential, pseudopotential_curve
 cdef class Jastrow:
     """Keeps ũ of every pair, so that a move evaluates it for N − 1 pairs only."""
 
-    def __init__(self, Electrons electrons, double alpha, double jastrow_f):
+    def __init__(self, setup, Electrons electrons):
         shape = (electrons.count, electrons.count)
         self.electrons = electrons
-        self.alpha = alpha
-        self.inverse_f = 1 / jastrow_f
+        self.alpha = setup.alpha
+        for spins, f in enumerate([setup.jastrow_f, setup.opposite_f]):
+            self.rates[spins] = 1 / <double>f
+            self.heights[spins] = sqrt(self.rates[spins])
         self.values = np.zeros(shape)
         self.proposed_values = np.zeros(electrons.count)
         self.slopes = np.zeros(shape)
@@ -25,13 +27,15 @@ cdef class Jastrow:
 
     cdef void tabulate(self) noexcept nogil:
         """Measure every chord, and evaluate ũ and its derivatives there."""
-        cdef double rate = self.inverse_f, height = sqrt(rate), diameter = self.electrons.diameter, chord
+        cdef double diameter = self.electrons.diameter, rate, height, chord
         cdef Curve near, far
-        cdef Py_ssize_t i, j
+        cdef Py_ssize_t i, j, spins
         self.electrons.measure_chords()
         self.exponent = 0
         for i in range(self.electrons.count):
             for j in range(i):
+                spins = are_opposite(self.electrons, i, j)
+                rate, height = self.rates[spins], self.heights[spins]
                 chord = self.electrons.chords[i, j]
                 near = pseudopotential_curve(rate * chord)
                 far = pseudopotential_curve(rate * (2 * diameter - chord))
@@ -48,11 +52,12 @@ cdef class Jastrow:
         """ln |J′/J|² for the proposed move."""
         if self.alpha == 0:
             return 0
-        cdef double height = sqrt(self.inverse_f), reach = self.electrons.diameter * self.inverse_f
-        cdef double change = 0, t2
-        cdef Py_ssize_t moved = self.electrons.moved, j
+        cdef double change = 0, height, reach, t2
+        cdef Py_ssize_t moved = self.electrons.moved, j, spins
         for j in range(self.electrons.count):
             if j != moved:
+                spins = are_opposite(self.electrons, moved, j)
+                height, reach = self.heights[spins], self.electrons.diameter * self.rates[spins]
                 t2 = reach * sqrt(self.electrons.proposed_x[j])
                 self.proposed_values[j] = height * (pseudopotential(t2) + pseudopotential(2 * reach - t2))
                 change += self.proposed_values[j] - self.values[moved, j]

@@ -11,5 +11,9 @@ cdef class Stop:
     the flag is never cleared, and `advance` then raises instead of returning.
     """
 
+    @property
+    def instruction_set(self):
+        return "scalar"
+
     def set(self):
         self.requested = True

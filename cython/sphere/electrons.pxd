@@ -8,6 +8,7 @@ from .spinor cimport Spinor
 @cython.final
 cdef class Electrons:
     cdef Py_ssize_t count
+    cdef Py_ssize_t up  # the number with spin up, which come first
     cdef double diameter
     cdef Stop stop
     cdef Complex[:, ::1] storage
@@ -22,3 +23,8 @@ cdef class Electrons:
     cdef void propose(self, Py_ssize_t moved, Complex delta) noexcept nogil
     cdef void accept(self) noexcept nogil
     cdef void measure_chords(self) noexcept nogil
+
+
+cdef inline bint are_opposite(Electrons electrons, Py_ssize_t i, Py_ssize_t j) noexcept nogil:
+    """Whether two electrons' spins differ."""
+    return (i < electrons.up) != (j < electrons.up)

@@ -14,10 +14,11 @@ from .spinor cimport Spinor, bracket, displaced
 cdef class Electrons:
     """A configuration and one proposed move, which all factors of a wavefunction share."""
 
-    def __init__(self, Py_ssize_t count, Stop stop):
+    def __init__(self, Py_ssize_t count, Py_ssize_t down, Stop stop):
         if count < 2:
             raise ValueError(f"spinors must hold at least 2 electrons, not {count}")
         self.count = count
+        self.up = count - down
         self.diameter = sqrt(count)
         self.stop = stop
         self.storage = np.zeros((count + 1, 2), complex)

@@ -8,15 +8,15 @@ cdef list level_orbitals(Py_ssize_t flux, Py_ssize_t level)
 cdef list lowest_orbitals(Py_ssize_t flux, Py_ssize_t levels)
 
 
-cdef inline double ladder_square(Py_ssize_t flux, Py_ssize_t level) noexcept nogil:
+cdef inline double ladder_square(Py_ssize_t flux, Py_ssize_t order) noexcept nogil:
     """(l − S)(l + S + 1): the eigenvalue of T⁻T⁺, and the square of T⁺'s coefficient."""
-    return level * (flux + level + 1.0)
+    return order * (flux + order + 1.0)
 
 
 @cython.final
 cdef class Harmonics:
     cdef Py_ssize_t count, flux, highest_power
-    cdef Py_ssize_t[::1] levels, indices
+    cdef Py_ssize_t[::1] orders, indices
     cdef double[:, ::1] coefficients  # [k + 1, orbital]: the T operators' factor times M
     cdef Complex[::1] u_powers, v_powers
 

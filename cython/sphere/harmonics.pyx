@@ -1,6 +1,7 @@
 # Monopole harmonics Y_{S,l,m}, and the T operators' action on them (Price and Das Sarma, section 2.1).
 #
-# An orbital is named by two integers, (level, index) = (l − S, l + m), and flux is 2S.
+# An orbital is named by two integers, (order, index) = (l − S, l + m), and flux is 2S, of either sign.
+# Its level is l − |S|.
 
 cimport cython
 from libc.math cimport M_PI, exp, sqrt
@@ -12,7 +13,7 @@ from .spinor cimport Spinor
 
 
 cdef list level_orbitals(Py_ssize_t flux, Py_ssize_t level):
-    return [(level, index) for index in range(flux + 2 * level + 1)]
+    return [(level + max(-flux, 0), index) for index in range(abs(flux) + 2 * level + 1)]
 
 
 cdef list lowest_orbitals(Py_ssize_t flux, Py_ssize_t levels):
@@ -47,9 +48,9 @@ cdef class Harmonics:
         cdef Py_ssize_t orbital, raised
         self.count = len(orbitals)
         self.flux = flux
-        self.levels = np.array([level for level, _ in orbitals], np.intp)
+        self.orders = np.array([order for order, _ in orbitals], np.intp)
         self.indices = np.array([index for _, index in orbitals], np.intp)
-        self.highest_power = flux + 2 * max(self.levels)
+        self.highest_power = flux + 2 * max(self.orders)
         self.u_powers = np.ones(self.highest_power + 1, complex)
         self.v_powers = np.ones(self.highest_power + 1, complex)
         self.coefficients = np.empty((most_raised + 2, self.count))
@@ -58,25 +59,28 @@ cdef class Harmonics:
                 self.coefficients[raised + 1, orbital] = self.coefficient(orbital, raised)
 
     cdef double coefficient(self, Py_ssize_t orbital, Py_ssize_t raised) noexcept:
-        cdef Py_ssize_t level = self.levels[orbital], twice_l = self.flux + 2 * level, k
-        if raised > level or self.flux + level + raised < 0:  # |S + k| > l
+        cdef Py_ssize_t order = self.orders[orbital], twice_l = self.flux + 2 * order, k
+        if raised > order or self.flux + order + raised < 0:  # |S + k| > l
             return 0
         cdef double square = (twice_l + 1) / (4 * M_PI)
         if raised == -1:
-            square *= ladder_square(self.flux - 2, level + 1)
-        for k in range(raised):
-            square *= ladder_square(self.flux + 2 * k, level - k)
+            square *= ladder_square(self.flux - 2, order + 1)
+        elif raised > 0:
+            square *= ladder_square(self.flux, order)
+        cdef double factor = sqrt(square)
+        for k in range(1, raised):  # root by root, since the square of many steps overflows
+            factor *= sqrt(ladder_square(self.flux + 2 * k, order - k))
         cdef Py_ssize_t a = abs(self.v_power(orbital, raised)), b = abs(self.u_power(orbital, raised))
         cdef Py_ssize_t degree = (twice_l - a - b) // 2
-        return sqrt(square) * exp((log_binomial(degree + a + b, a) - log_binomial(degree + a, a)) / 2)
+        return factor * exp((log_binomial(degree + a + b, a) - log_binomial(degree + a, a)) / 2)
 
     cdef Py_ssize_t u_power(self, Py_ssize_t orbital, Py_ssize_t raised) noexcept nogil:
         """S + k − m."""
-        return self.flux + self.levels[orbital] + raised - self.indices[orbital]
+        return self.flux + self.orders[orbital] + raised - self.indices[orbital]
 
     cdef Py_ssize_t v_power(self, Py_ssize_t orbital, Py_ssize_t raised) noexcept nogil:
         """S + k + m."""
-        return self.indices[orbital] - self.levels[orbital] + raised
+        return self.indices[orbital] - self.orders[orbital] + raised
 
     cdef void evaluate(self, Spinor spinor, Py_ssize_t raised, Complex* values) noexcept nogil:
         cdef double cosine = abs2(spinor.u) - abs2(spinor.v), coefficient
@@ -94,5 +98,5 @@ cdef class Harmonics:
             u_part = self.u_powers[b] if b >= 0 else conj(self.u_powers[-b])
             v_part = self.v_powers[a] if a >= 0 else scaled(-1 if a & 1 else 1, conj(self.v_powers[-a]))
             a, b = max(a, -a), max(b, -b)
-            degree = (self.flux + 2 * self.levels[orbital] - a - b) // 2
+            degree = (self.flux + 2 * self.orders[orbital] - a - b) // 2
             values[orbital] = scaled(coefficient * jacobi(degree, a, b, cosine), u_part) * v_part

@@ -14,6 +14,7 @@ cdef class Guide:
 
 cdef class Family:
     cdef Wavefunction ground
+    cdef readonly Py_ssize_t down  # how many of its electrons have spin down
 
     cdef Wavefunction exciton(self, bint by_paper)
     cdef Guide guide(self)

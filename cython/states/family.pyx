@@ -41,7 +41,7 @@ cdef class Family:
     """One member of a family, for some electrons.
 
     A subclass is made from (electrons, numbers). It raises ValueError if it has no such member, and sets
-    `ground` otherwise. If it has an exciton, it overrides `exciton` and `guide`.
+    `ground`, and `down` if not 0, otherwise. If it has an exciton, it overrides `exciton` and `guide`.
     """
 
     cdef Wavefunction exciton(self, bint by_paper):

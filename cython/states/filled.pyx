@@ -1,22 +1,18 @@
-# Filled Landau levels, at ν = n.
+# Filled Landau levels, at ν = n↑ + n↓.
 
 from ..sphere.electrons cimport Electrons
+from .determinant.family cimport DeterminantFamily
+from .determinant.levels cimport Determinant
 from .determinant.slater cimport Slater
-from .family cimport Family, Guide, named_numbers
-from .wavefunction cimport Wavefunction
-
-from .determinant.multiplet import MultipletGuide
+from .family cimport named_numbers
 
 
-cdef class FilledFamily(Family):
-    cdef Py_ssize_t levels
-
+cdef class FilledFamily(DeterminantFamily):
     def __init__(self, Electrons electrons, numbers):
-        (self.levels,) = named_numbers(numbers, ("levels",))
-        self.ground = Slater(electrons, self.levels, False)
+        up, down = named_numbers(numbers, ("up levels", "down levels"))
+        # The flux at which these levels hold the electrons, if there is one: N = Σ n (2S + n).
+        flux = max(electrons.count - up * up - down * down, 0) // max(up + down, 1)
+        DeterminantFamily.__init__(self, electrons, flux, up, down)
 
-    cdef Wavefunction exciton(self, bint by_paper):
-        return Slater(self.ground.electrons, self.levels, True)
-
-    cdef Guide guide(self):
-        return MultipletGuide(self.ground)
+    cdef Determinant determinant(self, Py_ssize_t first, Py_ssize_t levels, bint exciton):
+        return Slater(self.electrons, first, self.flux, levels, exciton)

@@ -14,7 +14,7 @@ cdef class Walker:
 
     def __init__(self, setup, walk, Electrons electrons):
         self.electrons = electrons
-        self.jastrow = Jastrow(electrons, setup.alpha, setup.jastrow_f)
+        self.jastrow = Jastrow(setup, electrons)
         self.recorder = make_recorder(setup, make_family(setup, electrons), self.jastrow)
         self.state = self.recorder.sampled
         self.stream.key[0], self.stream.key[1] = walk.key

@@ -1,4 +1,4 @@
-"""Quantum Monte Carlo of the spin-polarised two-dimensional electron gas in a magnetic field.
+"""Quantum Monte Carlo of the two-dimensional electron gas in a magnetic field.
 
 The names in `__all__` are the public interface. Each is imported on first use, which keeps worker
 processes light and lets the command line answer Ctrl-C from its first moment.
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from hallmc.api.evaluate import Evaluation, evaluate
     from hallmc.api.sample import sample
     from hallmc.api.structure import Structure, structure
+    from hallmc.api.transitions import spin_transitions
     from hallmc.backend import backends
     from hallmc.dot import Dot, solve_dot
     from hallmc.functional import Functional
@@ -37,6 +38,7 @@ __all__ = [
     "load_tables",
     "sample",
     "solve_dot",
+    "spin_transitions",
     "structure",
     "tables",
 ]
@@ -48,6 +50,7 @@ _EXPORTS = {
     "api.evaluate": ("Evaluation", "evaluate"),
     "api.sample": ("sample",),
     "api.structure": ("Structure", "structure"),
+    "api.transitions": ("spin_transitions",),
     "backend": ("backends",),
     "dot": ("Dot", "solve_dot"),
     "functional": ("Functional",),

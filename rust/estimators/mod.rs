@@ -24,7 +24,7 @@ pub const POTENTIALS: usize = EXCITON_CONTROLS + controls::COUNT;
 
 pub fn columns(setup: &Setup) -> usize {
     match setup.observable {
-        Observable::Structure { bins, moments } => bins + moments,
+        Observable::Structure { bins, moments } => bins + moments + if setup.down > 0 { bins } else { 0 },
         _ => POTENTIALS + setup.interactions.len(),
     }
 }
@@ -68,8 +68,8 @@ impl<'a, S: Isa> Recorder<'a, S> {
         record: &mut [Real<S>],
     ) {
         let setup = self.setup;
-        if let Observable::Structure { bins, .. } = setup.observable {
-            return structure::measure(electrons, bins, record);
+        if let Observable::Structure { bins, moments } = setup.observable {
+            return structure::measure(electrons, setup.up(), bins, moments, record);
         }
         let ground: &mut dyn Wavefunction<S> = match &mut self.ground {
             Some(ground) => {

@@ -1,25 +1,45 @@
 //! The pair distribution: a histogram of the chords weighted by 1/d, and its Legendre moments.
+//! With both spins present, the histogram of the opposite spins alone follows.
 
 use crate::lanes::{Isa, Real};
 use crate::sphere::Electrons;
 
-pub fn measure<S: Isa>(electrons: &Electrons<S>, bins: usize, record: &mut [Real<S>]) {
+/// Adds a pair with this d², given the bins per unit of d. The last bin also takes antipodes.
+#[inline(always)]
+fn count<S: Isa>(histogram: &mut [Real<S>], square: Real<S>, scale: f64) {
+    let weight = square.inverse_sqrt();
+    let position = square * weight * scale;
+    let last = histogram.len().saturating_sub(1);
+    for (lane, (&position, weight)) in position.lanes().iter().zip(weight.lanes()).enumerate() {
+        if let Some(bin) = histogram.get_mut((position as usize).min(last)) {
+            bin.lanes_mut()[lane] += weight;
+        }
+    }
+}
+
+/// The first `up` electrons have spin up.
+pub fn measure<S: Isa>(
+    electrons: &Electrons<S>,
+    up: usize,
+    bins: usize,
+    moments: usize,
+    record: &mut [Real<S>],
+) {
     vectorized!({
         record.fill(Real::zero());
-        let (histogram, moments) = record.split_at_mut(bins);
-        let n = electrons.count();
+        let (histogram, rest) = record.split_at_mut(bins);
+        let (moments, opposite) = rest.split_at_mut(moments);
+        let (n, scale) = (electrons.count(), bins as f64 / (2.0 * electrons.radius));
         let mut buffer = vec![Real::zero(); n];
         // cos θ, P_L and P_(L−1) of each pair.
         let mut legendre = vec![[Real::zero(); 3]; n];
         for i in 1..n {
-            for (square, terms) in electrons.squared_distances(i, &mut buffer).iter().zip(&mut legendre) {
-                let inverse = square.inverse_sqrt();
-                let position = *square * inverse * (bins as f64 / (2.0 * electrons.radius));
-                for (lane, (&position, weight)) in position.lanes().iter().zip(inverse.lanes()).enumerate() {
-                    if let Some(bin) = histogram.get_mut((position as usize).min(bins.saturating_sub(1))) {
-                        bin.lanes_mut()[lane] += weight;
-                    }
-                }
+            let squares = electrons.squared_distances(i, &mut buffer);
+            for square in if i < up { &[] } else { &squares[..up] } {
+                count(opposite, *square, scale);
+            }
+            for (square, terms) in squares.iter().zip(&mut legendre) {
+                count(histogram, *square, scale);
                 *terms = [square.polynomial([1.0, -2.0 / n as f64]), Real::splat(1.0), Real::zero()];
             }
             for (l, moment) in moments.iter_mut().enumerate() {

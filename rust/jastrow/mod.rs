@@ -2,12 +2,13 @@
 
 mod pseudopotential;
 
-pub use pseudopotential::{Pseudopotential, pseudopotential};
+pub use pseudopotential::{Pseudopotentials, pseudopotential};
 
 use crate::lanes::{Isa, Mask, Real};
-use crate::numerics::series::{BATCH, batches, padded};
+use crate::numerics::series::{BATCH, Series, batches, padded};
 use crate::setup::Setup;
 use crate::sphere::{Electrons, Move, Vector};
+use pseudopotential::Pseudopotential;
 
 /// In units of `roughness`, which makes it more than ten standard deviations.
 const MARGIN: f64 = 5.0;
@@ -28,9 +29,29 @@ pub struct Pairs<S: Isa> {
     pub curvature: Vec<Real<S>>,
 }
 
+impl<S: Isa> Pairs<S> {
+    /// Fills in the derivatives for the batches that cover the first `count` pairs.
+    #[inline(always)]
+    fn differentiate(&mut self, series: &Pseudopotential, count: usize) {
+        let Self { square, slope, curvature } = self;
+        for ((square, slope), curvature) in
+            batches(square, count).zip(batches(slope, count)).zip(batches(curvature, count))
+        {
+            let roots = roots(*square);
+            let (first, second) = (series.first.at(roots), series.second.at(roots));
+            for k in 0..BATCH {
+                let inverse = (roots[k] * roots[k]).reciprocal();
+                (slope[k], curvature[k]) = (first[k] * inverse, second[k] * inverse);
+            }
+        }
+    }
+}
+
 pub struct Jastrow<'a, S: Isa> {
     pub alpha: f64,
-    series: &'a Pseudopotential,
+    series: &'a Pseudopotentials,
+    /// The number of electrons with spin up.
+    up: usize,
     /// The relative error that a rough ratio is taken to have at most.
     pub margin: f64,
     /// Rough ũ from the proposed point to every electron, then from the present point to the later ones.
@@ -48,14 +69,43 @@ fn roots<S: Isa>(mut squares: [Real<S>; BATCH]) -> [Real<S>; BATCH] {
     squares
 }
 
+/// Whether two electrons have opposite spins.
+fn differ(up: usize, i: usize, j: usize) -> bool {
+    (i < up) != (j < up)
+}
+
+/// Replaces each pair's root by the first series there, or by the second if its spins are opposite.
+fn mix<S: Isa>(series: [&Series; 2], opposite: impl Iterator<Item = bool>, roots: &mut [Real<S>]) {
+    vectorized!({
+        let mut opposite = opposite.peekable();
+        for batch in roots.as_chunks_mut().0 {
+            if opposite.peek().is_none() {
+                break;
+            }
+            let values = [series[0].at(*batch), series[1].at(*batch)];
+            for (k, opposite) in (0..BATCH).zip(&mut opposite) {
+                batch[k] = values[usize::from(opposite)][k];
+            }
+        }
+    })
+}
+
 impl<'a, S: Isa> Jastrow<'a, S> {
-    pub fn new(setup: &Setup, series: &'a Pseudopotential) -> Self {
+    pub fn new(setup: &Setup, series: &'a Pseudopotentials) -> Self {
         let n = setup.electrons;
         let pairs = Pairs { square: padded(n), slope: padded(n), curvature: padded(n) };
         // The errors of the 2N values add as independent ones.
         let margin =
-            (MARGIN * series.roughness * 2.0 * setup.alpha * (2.0 * n as f64).sqrt()).min(100.0).exp_m1();
-        Self { alpha: setup.alpha, series, margin, values: padded(2 * n), earlier: padded(n), pairs }
+            (MARGIN * series.roughness() * 2.0 * setup.alpha * (2.0 * n as f64).sqrt()).min(100.0).exp_m1();
+        Self {
+            alpha: setup.alpha,
+            series,
+            up: setup.up(),
+            margin,
+            values: padded(2 * n),
+            earlier: padded(n),
+            pairs,
+        }
     }
 
     /// The Metropolis test, given the ratio of the other factors. Electrons must come in whole sweeps.
@@ -88,8 +138,8 @@ impl<'a, S: Isa> Jastrow<'a, S> {
 
     /// |J′/J|²
     pub fn ratio(&mut self, electrons: &Electrons<S>, proposal: &Move<S>) -> Real<S> {
-        let change =
-            self.total(proposal.to, &electrons.points) - self.total(proposal.from, &electrons.points);
+        let (i, points) = (proposal.electron, &electrons.points);
+        let change = self.total(i, proposal.to, points) - self.total(i, proposal.from, points);
         vectorized!((change * (-2.0 * self.alpha)).exp())
     }
 
@@ -108,23 +158,36 @@ impl<'a, S: Isa> Jastrow<'a, S> {
             *old = from.dot_add(*point, offset).rough_fourth_root();
         }
         let count = 2 * n - i - 1;
-        for batch in batches(&mut self.values, count) {
-            *batch = self.series.rough.at(*batch);
+        if let Some(opposite) = &self.series.opposite {
+            let partners = (0..n).chain(i + 1..n).map(|j| differ(self.up, i, j));
+            mix([&self.series.equal.rough, &opposite.rough], partners, &mut self.values);
+        } else {
+            for batch in batches(&mut self.values, count) {
+                *batch = self.series.equal.rough.at(*batch);
+            }
         }
         let before = sum(&self.values[n..count]) + std::mem::replace(&mut self.earlier[i], Real::zero());
         let after = sum(&self.values[..n]) - self.values[i];
         ((before - after) * (2.0 * self.alpha)).exp()
     }
 
-    /// Σ ũ from one point to others.
-    fn total(&mut self, point: Vector<S>, others: &[Vector<S>]) -> Real<S> {
+    /// Σ ũ from electron i, at this point, to the first few.
+    fn total(&mut self, i: usize, point: Vector<S>, others: &[Vector<S>]) -> Real<S> {
         vectorized!({
             let values = &mut self.pairs.square;
             for (square, other) in values.iter_mut().zip(others) {
                 *square = (point - *other).norm_sqr();
             }
-            for batch in batches(values, others.len()) {
-                *batch = self.series.value.at(roots(*batch));
+            if let Some(opposite) = &self.series.opposite {
+                for batch in batches(values, others.len()) {
+                    *batch = roots(*batch);
+                }
+                let partners = (0..others.len()).map(|j| differ(self.up, i, j));
+                mix([&self.series.equal.value, &opposite.value], partners, values);
+            } else {
+                for batch in batches(values, others.len()) {
+                    *batch = self.series.equal.value.at(roots(*batch));
+                }
             }
             sum(&values[..others.len()])
         })
@@ -135,7 +198,7 @@ impl<'a, S: Isa> Jastrow<'a, S> {
         vectorized!({
             let mut total = Real::zero();
             for (i, point) in electrons.points.iter().enumerate() {
-                total += self.total(*point, &electrons.points[..i]);
+                total += self.total(i, *point, &electrons.points[..i]);
             }
             total * -self.alpha
         })
@@ -143,17 +206,15 @@ impl<'a, S: Isa> Jastrow<'a, S> {
 
     #[inline(always)]
     pub fn pairs(&mut self, electrons: &Electrons<S>, i: usize) -> &Pairs<S> {
-        let Pairs { square, slope, curvature } = &mut self.pairs;
-        electrons.squared_distances(i, square);
-        for ((square, slope), curvature) in
-            batches(square, i).zip(batches(slope, i)).zip(batches(curvature, i))
-        {
-            let roots = roots(*square);
-            let (first, second) = (self.series.first.at(roots), self.series.second.at(roots));
-            for k in 0..BATCH {
-                let inverse = (roots[k] * roots[k]).reciprocal();
-                (slope[k], curvature[k]) = (first[k] * inverse, second[k] * inverse);
-            }
+        electrons.squared_distances(i, &mut self.pairs.square);
+        self.pairs.differentiate(&self.series.equal, i);
+        // Spin up comes first, so the earlier electrons of opposite spin are all those.
+        if let Some(opposite) = self.series.opposite.as_ref().filter(|_| i >= self.up) {
+            let end = self.up..self.up.next_multiple_of(BATCH);
+            let kept = [&self.pairs.slope, &self.pairs.curvature].map(|values| values[end.clone()].to_vec());
+            vectorized!(self.pairs.differentiate(opposite, self.up));
+            self.pairs.slope[end.clone()].copy_from_slice(&kept[0]);
+            self.pairs.curvature[end].copy_from_slice(&kept[1]);
         }
         &self.pairs
     }

@@ -37,33 +37,51 @@ pub struct Pseudopotential {
     /// ũ with half the terms.
     pub rough: Series,
     /// Well over the standard deviation of one value of `rough`, taken at a rough root.
-    pub roughness: f64,
+    roughness: f64,
 }
 
 impl Pseudopotential {
-    /// The relative accuracy during a walk, and for a single configuration.
-    pub const WALK: f64 = 2e-11;
-    pub const FULL: f64 = 4e-15;
     const ROUGH: f64 = 1e-5;
 
-    pub fn new(setup: &Setup, tolerance: f64) -> Result<Self> {
-        let diameter = (setup.electrons as f64).sqrt();
+    fn new(electrons: usize, f: f64, tolerance: f64) -> Result<Self> {
+        let diameter = (electrons as f64).sqrt();
         let at = |root: f64| {
             let d = root * root;
-            let [near, far] = [d, 2.0 * diameter - d].map(|d| pseudopotential(d, setup.jastrow_f));
+            let [near, far] = [d, 2.0 * diameter - d].map(|d| pseudopotential(d, f));
             [near[0] + far[0], near[1] - far[1], d * (near[2] + far[2])]
         };
         let fit = |order: usize, tolerance| {
             Series::fit(|root| at(root)[order], diameter.sqrt(), tolerance).ok_or_else(|| {
                 Error::Refused(format!(
-                    "the series for the Jastrow factor does not converge at F = {} with {} electrons",
-                    setup.jastrow_f, setup.electrons
+                    "the series for the Jastrow factor does not converge at F = {f} with {electrons} electrons"
                 ))
             })
         };
         let [value, first, second] = [fit(0, tolerance)?, fit(1, tolerance)?, fit(2, tolerance)?];
         // Both errors are in proportion to u(0): the polynomial's by its tolerance, the root's by |2d u′| < u(0)/2.
-        let height = 1.0 / setup.jastrow_f.sqrt();
+        let height = 1.0 / f.sqrt();
         Ok(Self { value, first, second, rough: fit(0, Self::ROUGH)?, roughness: 2.0 * Self::ROUGH * height })
+    }
+}
+
+/// ũ between equal spins and, if there are any, between opposite ones.
+pub struct Pseudopotentials {
+    pub equal: Pseudopotential,
+    pub opposite: Option<Pseudopotential>,
+}
+
+impl Pseudopotentials {
+    /// The relative accuracy during a walk, and for a single configuration.
+    pub const WALK: f64 = 2e-11;
+    pub const FULL: f64 = 4e-15;
+
+    pub fn new(setup: &Setup, tolerance: f64) -> Result<Self> {
+        let fit = |f| Pseudopotential::new(setup.electrons, f, tolerance);
+        let opposite = (setup.down > 0).then(|| fit(setup.opposite_f)).transpose()?;
+        Ok(Self { equal: fit(setup.jastrow_f)?, opposite })
+    }
+
+    pub fn roughness(&self) -> f64 {
+        self.opposite.iter().fold(self.equal.roughness, |most, other| most.max(other.roughness))
     }
 }

@@ -88,6 +88,15 @@ impl<S: Isa> Complex<S> {
         self.conj() * self.norm_sqr().reciprocal()
     }
 
+    #[inline(always)]
+    pub fn powi(self, exponent: usize) -> Self {
+        let mut power = Self::real(1.0);
+        for bit in (0..usize::BITS - exponent.leading_zeros()).rev() {
+            power = if exponent >> bit & 1 == 1 { power * power * self } else { power * power };
+        }
+        power
+    }
+
     /// self · b + c
     #[inline(always)]
     pub fn mul_add(self, b: Self, c: Self) -> Self {

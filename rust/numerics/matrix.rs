@@ -1,7 +1,7 @@
 //! A complex matrix in each lane. Every lane chooses its own pivots.
 
 use super::scaled::Scaled;
-use crate::lanes::{Complex, Isa, Real};
+use crate::lanes::{Complex, Isa, Mask, Real};
 use std::ops::{Index, IndexMut, Range};
 
 #[derive(Clone)]
@@ -130,21 +130,18 @@ impl<S: Isa> Matrix<S> {
         Self { rows, columns, elements: vec![Complex::zero(); rows * columns] }
     }
 
-    /// Gaussian elimination, which overwrites the matrix.
-    pub fn determinant(&mut self) -> Scaled<S> {
+    /// The elements from this row on.
+    #[inline(always)]
+    pub fn tail(&mut self, row: usize) -> &mut [Complex<S>] {
+        &mut self.elements[row * self.columns..]
+    }
+
+    /// Becomes the other matrix in these lanes.
+    pub fn take(&mut self, lanes: Mask<S>, other: &Self) {
         vectorized!({
-            let mut determinant = Scaled::one();
-            for k in 0..self.rows {
-                let (_, sign) = self.raise_pivot(k, k);
-                determinant = determinant.times(self[k][k] * sign);
-                let inverse = self[k][k].reciprocal();
-                let (pivot, below) = self.elements[k * self.columns..].split_at_mut(self.columns);
-                for row in below.chunks_exact_mut(self.columns) {
-                    let factor = row[k] * inverse;
-                    subtract(&mut row[k + 1..], factor, &pivot[k + 1..]);
-                }
+            for (own, other) in self.elements.iter_mut().zip(&other.elements) {
+                *own = Complex::select(lanes, *other, *own);
             }
-            determinant
         })
     }
 
@@ -156,7 +153,7 @@ impl<S: Isa> Matrix<S> {
             let mut exchanges = Vec::with_capacity(size);
             let mut pivot = vec![Complex::zero(); size];
             for k in 0..size {
-                let (source, sign) = self.raise_pivot(k, 0);
+                let (source, sign) = self.raise_pivot(k, k);
                 exchanges.push(source);
                 determinant = determinant.times(self[k][k] * sign);
                 let inverse = std::mem::replace(&mut self[k][k], Complex::real(1.0)).reciprocal();
@@ -175,35 +172,35 @@ impl<S: Isa> Matrix<S> {
                 }
             }
             for (k, &source) in exchanges.iter().enumerate().rev() {
-                self.exchange(k, source, 0);
+                self.exchange(k, source);
             }
             determinant
         })
     }
 
-    /// Brings the largest remaining element of column k to row k. Returns its old row, and the sign.
+    /// Brings the largest remaining element of a column to row k. Returns its old row, and the sign.
     #[inline(always)]
-    fn raise_pivot(&mut self, k: usize, first_column: usize) -> (Real<S>, Real<S>) {
+    pub fn raise_pivot(&mut self, k: usize, column: usize) -> (Real<S>, Real<S>) {
         let diagonal = Real::splat(k as f64);
-        let (mut source, mut largest) = (diagonal, self[k][k].norm_sqr());
+        let (mut source, mut largest) = (diagonal, self[k][column].norm_sqr());
         for i in k + 1..self.rows {
-            let size = self[i][k].norm_sqr();
+            let size = self[i][column].norm_sqr();
             let larger = largest.less_than(size);
             source = larger.select(Real::splat(i as f64), source);
             largest = larger.select(size, largest);
         }
-        self.exchange(k, source, first_column);
+        self.exchange(k, source);
         (source, diagonal.less_than(source).select(Real::splat(-1.0), Real::splat(1.0)))
     }
 
     /// Exchanges row k with the later row that each lane names.
     #[inline(always)]
-    fn exchange(&mut self, k: usize, source: Real<S>, first_column: usize) {
+    pub fn exchange(&mut self, k: usize, source: Real<S>) {
         for (lane, &row) in source.lanes().iter().enumerate() {
             if row as usize != k {
                 let (upper, lower) = self.elements[k * self.columns..].split_at_mut(self.columns);
                 let lower = &mut lower[(row as usize - k - 1) * self.columns..];
-                for (a, b) in upper[first_column..].iter_mut().zip(&mut lower[first_column..]) {
+                for (a, b) in upper.iter_mut().zip(lower) {
                     let held = a.lane(lane);
                     a.set_lane(lane, b.lane(lane));
                     b.set_lane(lane, held);

@@ -1,6 +1,7 @@
 //! Mathematics that knows no physics.
 
 pub mod matrix;
+pub mod polynomial;
 pub mod random;
 pub mod scaled;
 pub mod series;

@@ -17,6 +17,19 @@ fn philox(mut counter: [u64; 4], (mut k0, mut k1): Key) -> [u64; 4] {
     counter
 }
 
+/// The numbers below `count` in a fixed random order, and the sign of that permutation.
+pub fn shuffled(count: usize) -> (Vec<usize>, f64) {
+    let (mut order, mut sign): (Vec<_>, _) = ((0..count).collect(), 1.0);
+    for i in 1..count {
+        let j = (philox([i as u64, 0, 0, 1], (0, 0))[0] % (i as u64 + 1)) as usize;
+        if j != i {
+            order.swap(i, j);
+            sign = -sign;
+        }
+    }
+    (order, sign)
+}
+
 /// The uniform numbers of one sweep, for consecutively numbered chains.
 pub struct Uniforms<S: Isa> {
     key: Key,

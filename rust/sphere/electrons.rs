@@ -44,6 +44,15 @@ impl<S: Isa> Electrons<S> {
         }
     }
 
+    /// The first `count` electrons, and the rest.
+    pub fn split(&self, count: usize) -> [Self; 2] {
+        [0..count, count..self.count()].map(|range| Self {
+            spinors: self.spinors[range.clone()].to_vec(),
+            points: self.points[range].to_vec(),
+            radius: self.radius,
+        })
+    }
+
     #[inline(always)]
     pub fn count(&self) -> usize {
         self.spinors.len()

@@ -16,6 +16,11 @@ pub type Find<S> = fn(numbers: &[i64], electrons: usize) -> Option<Box<dyn Trial
 
 /// One member of a family, at one size. One without an exciton needs only `ground`.
 pub trait TrialState<S: Isa> {
+    /// How many electrons have spin down. They come last.
+    fn down(&self) -> usize {
+        0
+    }
+
     fn ground(&self) -> Box<dyn Wavefunction<S>>;
 
     /// The ground state with its guide, which the fast estimator of the gap samples.

@@ -1,6 +1,6 @@
-//! Filled Landau levels, at ν = n. Their one number is n.
+//! Filled Landau levels, at ν = n↑ + n↓. Their numbers are n↑ and n↓.
 
-use super::determinant::Slater;
+use super::determinant::{BothSpins, Slater};
 use super::family::{Family, TrialState};
 use super::wavefunction::{Amplitude, Wavefunction};
 use crate::lanes::Isa;
@@ -11,30 +11,41 @@ pub fn family<S: Isa>() -> Family<S> {
     Family {
         name: "filled",
         find: |numbers, electrons| match *numbers {
-            [levels] if levels > 0 && Orbitals::can_fill(electrons, levels as usize) => {
-                Some(Box::new(Filled { levels: levels as usize, electrons }))
+            [up, down] => {
+                let spins =
+                    (0..electrons as i64).find_map(|flux| Orbitals::spins(flux, up, down, electrons))?;
+                Some(Box::new(Filled { spins }))
             }
             _ => None,
         },
-        examples: &[(&[2], 14), (&[3], 9)],
+        examples: &[(&[2, 0], 14), (&[3, 0], 9), (&[1, 1], 4), (&[2, 1], 17)],
     }
 }
 
 struct Filled {
-    levels: usize,
-    electrons: usize,
+    /// The orbitals of each spin that is present.
+    spins: Vec<Orbitals>,
 }
 
 impl<S: Isa> TrialState<S> for Filled {
+    fn down(&self) -> usize {
+        self.spins.get(1).map_or(0, |orbitals| orbitals.members.len())
+    }
+
     fn ground(&self) -> Box<dyn Wavefunction<S>> {
-        Box::new(Slater::new(&Orbitals::filled(self.electrons, self.levels), false))
+        match &self.spins[..] {
+            [up, down] => Box::new(BothSpins::new(up, down)),
+            spins => Box::new(Slater::new(&spins[0], false)),
+        }
     }
 
     fn guided(&self) -> Option<Box<dyn Wavefunction<S>>> {
-        Some(Box::new(Slater::new(&Orbitals::filled(self.electrons, self.levels), true)))
+        let [orbitals] = &self.spins[..] else { return None };
+        Some(Box::new(Slater::new(orbitals, true)))
     }
 
     fn exciton(&self, _: Estimator) -> Option<Box<dyn Amplitude<S>>> {
-        Some(Box::new(Slater::new(&Orbitals::exciton(self.electrons, self.levels), false)))
+        let [orbitals] = &self.spins[..] else { return None };
+        Some(Box::new(Slater::new(&orbitals.excited(), false)))
     }
 }

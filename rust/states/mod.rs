@@ -6,7 +6,7 @@ mod wavefunction;
 pub mod determinant;
 mod vortices;
 
-mod composite;
+pub mod composite;
 mod filled;
 mod laughlin;
 mod pfaffian;
@@ -27,7 +27,11 @@ pub fn find<S: Isa>(setup: &Setup) -> Result<Box<dyn TrialState<S>>> {
     let family = families().into_iter().find(|family| family.name == name);
     let family = family.ok_or_else(|| Error::Refused(format!("unknown family {name:?}")))?;
     let member = if *electrons < 2 { None } else { (family.find)(numbers, *electrons) };
-    member.ok_or_else(|| refusal(setup, &format!("does not fit {electrons} electrons")))
+    let member = member.ok_or_else(|| refusal(setup, &format!("does not fit {electrons} electrons")))?;
+    match member.down() {
+        down if down == setup.down => Ok(member),
+        down => Err(refusal(setup, &format!("has {down} electrons of spin down, not {}", setup.down))),
+    }
 }
 
 /// The ground state, with its guide if the observable needs one.

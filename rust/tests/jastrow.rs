@@ -1,7 +1,7 @@
 use super::support::{on_every_set, setup, spirals};
 use crate::error::Error;
 use crate::evaluate::{evaluate, uniforms};
-use crate::jastrow::{Jastrow, Pseudopotential, pseudopotential};
+use crate::jastrow::{Jastrow, Pseudopotentials, pseudopotential};
 use crate::lanes::{Complex, Isa, Kernel, Real};
 use crate::setup::Setup;
 use crate::sphere::Electrons;
@@ -28,7 +28,7 @@ fn rough_jastrow_ratios_stay_far_inside_their_margin() {
                 [2, 6, 66, 600].into_iter().flat_map(|n| [(n, 0.05), (n, 0.5), (n, 20.0)])
             {
                 let setup = Setup { jastrow_f, ..setup("laughlin", &[1], electrons) };
-                let series = Pseudopotential::new(&setup, Pseudopotential::WALK).unwrap();
+                let series = Pseudopotentials::new(&setup, Pseudopotentials::WALK).unwrap();
                 let mut jastrow = Jastrow::<S>::new(&setup, &series);
                 let mut electrons = Electrons::load(&spirals(electrons, 8), electrons);
                 let mut errors = vec![];

@@ -1,5 +1,6 @@
 //! Checks that need no Python. The physics is tested from there, in both back ends.
 
+mod composite;
 mod jastrow;
 mod numerics;
 mod states;

@@ -70,10 +70,8 @@ fn each_lane_inverts_its_own_matrix() {
                     .set_lane(index % lanes, Complex64::new(re - 0.5, im - 0.5));
             }
             let mut inverse = matrix.clone();
-            let (first, second) = (inverse.invert_transpose(), matrix.clone().determinant());
+            inverse.invert_transpose();
             for lane in 0..lanes {
-                assert!((first.ratio_sqr(second).lanes()[lane] - 1.0).abs() < 1e-9);
-                assert!((first.phase(lane) - second.phase(lane)).abs() < 1e-9);
                 for (i, j) in (0..size * size).map(|k| (k / size, k % size)) {
                     assert!((dot(&matrix[i], &inverse[j]).lane(lane) - f64::from(i == j)).norm() < 1e-9);
                 }

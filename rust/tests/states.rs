@@ -148,9 +148,14 @@ fn ground_states_are_antisymmetric_and_invariant_under_rotation() {
 
 #[test]
 fn a_state_that_does_not_exist_is_refused() {
-    let mut setups = vec![setup("wigner", &[], 6), setup("filled", &[2], 7), setup("laughlin", &[0], 6)];
+    let mut setups = vec![setup("wigner", &[], 6), setup("filled", &[2, 0], 7), setup("laughlin", &[0], 6)];
+    setups.extend(
+        [[4, 1, 2, 0], [1, 1, 0, 2], [1, i64::MIN, i64::MAX, 0]]
+            .map(|numbers| setup("composite", &numbers, 6)),
+    );
     for example in examples() {
         setups.push(Setup { electrons: 1, ..example.clone() });
+        setups.push(Setup { down: example.down + 1, ..example.clone() });
         setups.push(Setup { numbers: vec![1; 9], ..example });
     }
     for setup in setups {

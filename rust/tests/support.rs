@@ -8,12 +8,16 @@ use crate::states;
 use num_complex::Complex64;
 
 pub fn setup(family: &str, numbers: &[i64], electrons: usize) -> Setup {
+    let declared = states::families::<Scalar>().into_iter().find(|declared| declared.name == family);
+    let member = declared.and_then(|declared| (declared.find)(numbers, electrons));
     Setup {
         family: family.into(),
         numbers: numbers.into(),
         electrons,
+        down: member.map_or(0, |member| member.down()),
         alpha: 1.5,
         jastrow_f: 0.5,
+        opposite_f: 0.24,
         interactions: [0.0, 0.5].map(|softening| Interaction { softening }).into(),
         estimator: Estimator::Fast,
         observable: Observable::Energy,

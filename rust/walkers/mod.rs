@@ -6,7 +6,7 @@ mod team;
 
 use crate::error::Result;
 use crate::estimators;
-use crate::jastrow::{Jastrow, Pseudopotential};
+use crate::jastrow::{Jastrow, Pseudopotentials};
 use crate::lanes::{Isa, Kernel, Real};
 use crate::setup::{Setup, Walk, Walker};
 use crate::sphere::Electrons;
@@ -41,7 +41,7 @@ impl Kernel for Advance<'_> {
         states::find::<S>(self.setup)?;
         let lanes = Real::<S>::LANES;
         let teams: Vec<_> = self.spinors.chunks(lanes * 2 * self.setup.electrons).enumerate().collect();
-        let series = Pseudopotential::new(self.setup, Pseudopotential::WALK)?;
+        let series = Pseudopotentials::new(self.setup, Pseudopotentials::WALK)?;
         let advance = |&(team, spinors): &(usize, &[Complex64])| {
             self.team::<S>(&series, (team * lanes) as u64, spinors)
         };
@@ -65,7 +65,12 @@ impl Kernel for Advance<'_> {
 }
 
 impl Advance<'_> {
-    fn team<S: Isa>(&self, series: &Pseudopotential, offset: u64, spinors: &[Complex64]) -> Result<Advanced> {
+    fn team<S: Isa>(
+        &self,
+        series: &Pseudopotentials,
+        offset: u64,
+        spinors: &[Complex64],
+    ) -> Result<Advanced> {
         check(self.stop)?;
         let (setup, walk) = (self.setup, Walk { first_chain: self.walk.first_chain + offset, ..self.walk });
         let electrons = Electrons::<S>::load(spinors, setup.electrons);

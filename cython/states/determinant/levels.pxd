@@ -4,11 +4,12 @@ from ..wavefunction cimport Wavefunction
 
 
 cdef class Determinant(Wavefunction):
-    cdef Py_ssize_t flux, levels
+    cdef Py_ssize_t first, size  # its electrons, which are those of one spin
+    cdef Py_ssize_t flux
     cdef Py_ssize_t top  # the first orbital of the top level
     cdef Harmonics orbitals, empty_level
     cdef Complex log_det
-    cdef Complex[:, ::1] inverse  # [electron, orbital]: the paper's D-bar, cofactors over D
+    cdef Complex[:, ::1] inverse  # [electron − first, orbital]: the paper's D-bar, cofactors over D
     cdef Py_ssize_t[::1] swaps
 
     cdef void update_inverse(self) noexcept nogil

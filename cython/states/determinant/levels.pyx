@@ -1,4 +1,4 @@
-# What the states built on a determinant of filled levels share: their orbitals and their inverse matrix.
+# What the determinants of filled levels share: their orbitals and their inverse matrix.
 
 from libc.math cimport NAN
 
@@ -11,25 +11,33 @@ from ..wavefunction cimport Wavefunction
 
 
 cdef class Determinant(Wavefunction):
-    """A state with the factor D = det A, where A[orbital, electron] fills the lowest `levels` levels.
+    """D = det A, where A[orbital, electron] fills the lowest levels with the electrons from `first` on.
 
     In the exciton, m = l + 1 of the first empty level takes the place of m = −l of the top level.
+    The empty level and the top norm serve gaps, and so only a determinant of all the electrons.
     """
 
-    def __init__(self, Electrons electrons, Py_ssize_t levels, bint exciton, Py_ssize_t most_raised):
+    def __init__(
+        self,
+        Electrons electrons,
+        Py_ssize_t first,
+        Py_ssize_t flux,
+        Py_ssize_t levels,
+        bint exciton,
+        Py_ssize_t most_raised,
+    ):
         Wavefunction.__init__(self, electrons)
-        if levels < 1 or self.count % levels or self.count // levels < levels:
-            raise ValueError(f"{self.count} electrons cannot fill exactly {levels} levels")
-        self.levels = levels
-        self.flux = self.count // levels - levels
-        self.top = self.count - (self.flux + 2 * levels - 1)
-        filled, empty = lowest_orbitals(self.flux, levels), level_orbitals(self.flux, levels)
+        self.first = first
+        self.size = levels * (abs(flux) + levels)
+        self.flux = flux
+        self.top = self.size - (abs(flux) + 2 * levels - 1)
+        filled, empty = lowest_orbitals(flux, levels), level_orbitals(flux, levels)
         if exciton:
             filled[self.top] = empty.pop()
-        self.orbitals = Harmonics(self.flux, filled, most_raised)
-        self.empty_level = Harmonics(self.flux, empty, most_raised)
-        self.inverse = np.empty((self.count, self.count), complex)
-        self.swaps = np.zeros(self.count, np.intp)
+        self.orbitals = Harmonics(flux, filled, most_raised)
+        self.empty_level = Harmonics(flux, empty, most_raised)
+        self.inverse = np.empty((self.size, self.size), complex)
+        self.swaps = np.zeros(self.size, np.intp)
 
     cdef void update_inverse(self) noexcept nogil:
         """Bring `inverse` up to date, in a state whose moves do not."""
@@ -50,7 +58,7 @@ cdef class Determinant(Wavefunction):
         """Σ |A⁻¹|² over all electrons and the top level's orbitals."""
         cdef double total = 0
         cdef Py_ssize_t i, orbital
-        for i in range(self.count):
-            for orbital in range(self.top, self.count):
-                total += abs2(inverse[i * self.count + orbital])
+        for i in range(self.size):
+            for orbital in range(self.top, self.size):
+                total += abs2(inverse[i * self.size + orbital])
         return total

@@ -38,13 +38,13 @@ cdef class MultipletGuide(Guide):
     def __init__(self, Determinant state):
         Guide.__init__(self)
         self.state = state
-        self.holes = state.count - state.top
+        self.holes = state.size - state.top
         self.particles = self.holes + 2
         self.coefficients = clebsch_gordan(self.holes - 1)
-        self.empty_columns, self.ratios, self.by_empty = np.empty((3, state.count, self.particles), complex)
-        self.by_filled = np.empty((state.count, state.count), complex)
+        self.empty_columns, self.ratios, self.by_empty = np.empty((3, state.size, self.particles), complex)
+        self.by_filled = np.empty((state.size, state.size), complex)
         self.multiplet = np.empty(2 * self.holes + 1, complex)
-        self.lowered, self.raised = np.empty((2, state.count), complex)
+        self.lowered, self.raised = np.empty((2, state.size), complex)
 
     cdef void recompute(self) noexcept nogil:
         self.state.update_inverse()
@@ -56,13 +56,13 @@ cdef class MultipletGuide(Guide):
 
     cdef double exciton_weight(self) noexcept nogil:
         cdef Py_ssize_t i, orbital, hole, particle, member
-        for i in range(self.state.count):
+        for i in range(self.state.size):
             self.state.empty_column(i, &self.empty_columns[i, 0])
         self.ratios[:, :] = 0
-        for orbital in range(self.state.count):
+        for orbital in range(self.state.size):
             if self.state.electrons.stop.requested:
                 break
-            for i in range(self.state.count):
+            for i in range(self.state.size):
                 subtract_multiple(
                     &self.ratios[orbital, 0],
                     -self.state.inverse[i, orbital],
@@ -85,7 +85,7 @@ cdef class MultipletGuide(Guide):
         """dR(m, m′) = Σ_i A⁻¹[m, i] (dA[m′, i] − Σ_n R(n, m′) dA[n, i]), with n the filled orbitals."""
         cdef Py_ssize_t i, orbital, hole, particle, member
         cdef Complex total
-        for i in range(self.state.count):
+        for i in range(self.state.size):
             if self.state.electrons.stop.requested:
                 return False
             for particle in range(self.particles):
@@ -96,14 +96,14 @@ cdef class MultipletGuide(Guide):
                         self.coefficients[hole, particle], conj(self.multiplet[member])
                     )
                 self.by_empty[i, particle] = scaled(1 / self.weight, total)
-            for orbital in range(self.state.count):
+            for orbital in range(self.state.size):
                 total = contract(&self.by_empty[i, 0], &self.ratios[orbital, 0], self.particles)
                 self.by_filled[i, orbital] = -total
         self.lowered[:] = 0
         self.raised[:] = 0
         self.state.chain_rule(self.state.empty_level, self.by_empty, &self.lowered[0], &self.raised[0])
         self.state.chain_rule(self.state.orbitals, self.by_filled, &self.lowered[0], &self.raised[0])
-        for i in range(self.state.count):
+        for i in range(self.state.size):
             total = conj(self.lowered[i]) - self.raised[i]
             gradient[i] = gradient[i] + scaled(1 / self.state.electrons.diameter, total)
         return True

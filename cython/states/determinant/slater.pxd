@@ -1,11 +1,14 @@
 cimport cython
 
 from ...numerics.arithmetic cimport Complex
+from ...sphere.spinor cimport Spinor
 from .levels cimport Determinant
 
 
 @cython.final
 cdef class Slater(Determinant):
+    cdef const Spinor* spinors  # of its own electrons
+    cdef Py_ssize_t moved  # out of range if the last proposal moved the other spin
     cdef Complex[::1] column  # the orbitals at one position
     cdef Complex[::1] proposed_column
     cdef Complex ratio  # the paper's q = D′/D

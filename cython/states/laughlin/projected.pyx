@@ -22,7 +22,7 @@ cdef class UnprojectedExciton(Product):
 
     def __init__(self, Electrons electrons, Py_ssize_t power):
         cdef Py_ssize_t index
-        self.slater = Slater(electrons, 1, True)
+        self.slater = Slater(electrons, 0, electrons.count - 1, 1, True)
         Product.__init__(self, self.slater, Vortices(electrons, power - 1))
         # The norms of the lowest level's orbitals, and that of the raised orbital over the one it replaces.
         self.log_constant = log((self.count + 1.0) * (self.count + 2) / self.count) / 2

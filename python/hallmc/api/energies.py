@@ -1,5 +1,6 @@
 """`energy` and `gap`."""
 
+import logging
 import os
 from collections.abc import Sequence
 from typing import Any
@@ -16,7 +17,10 @@ from hallmc.physics.fillings import parse_states
 from hallmc.physics.states import TrialState
 from hallmc.sampling.measurements import ENERGY, GAP, Measurement
 
-_SEVERAL = "filling rs softening density field softening_nm"
+_SEVERAL = "filling rs polarisation softening density field softening_nm"
+_LEFT_OUT = (
+    "These energies leave out ħω_c (1 + P²) ν/4, which differs between the polarisations P of an integer ν"
+)
 _SIZE = "N. By default {}, or the nearest size that suits the state. `math.inf` extrapolates."
 
 
@@ -27,6 +31,7 @@ def energy(
     rs: Any = None,
     *,
     trial: str | None = None,
+    polarisation: Any = None,
     electrons: float | None = None,
     softening: Any = 0.0,
     convention: str = "physical",
@@ -52,15 +57,19 @@ def energy(
 ) -> pl.DataFrame:
     """The exchange-correlation energy per electron, without the cyclotron energy.
 
+    At a fraction that energy is ħω_c/2. At an integer ν with the polarisation P it is ħω_c (1 + P²) ν/4,
+    so add it before comparing polarisations there. The Zeeman energy is left out too.
+
     {parameters}
 
     Returns
     -------
     polars.DataFrame
-        A row for each filling, interaction and r_s, of which the last varies fastest. The columns are
+        A row for each filling, polarisation, interaction and r_s, the last varying fastest. The columns are
         `filling`, `electrons` (null for the limit), `softening`, `rs`, `alpha`, `energy`, its standard
         `error`, `reliable`, `convention`, `method` and `unit`. A real sample adds `kelvin`, `kelvin_error`,
-        `density`, `field`, `softening_nm`, `kappa` and `cyclotron_mev`. `trial` adds its own column.
+        `density`, `field`, `softening_nm`, `kappa` and `cyclotron_mev`. If given, `trial` and
+        `polarisation` add their own columns.
 
     Examples
     --------
@@ -72,7 +81,13 @@ def energy(
     options = parse_options(method, estimator, convention, alpha, jastrow_f, error, sweeps, seed, resources)
     places = parse_places(rs, density, field, material, mass, dielectric)
     conditions = parse_conditions(options, places, softening, softening_nm, unit)
-    return _compute(ENERGY, parse_states(filling, trial), electrons, conditions, report.added(trial=trial))
+    return _compute(
+        ENERGY,
+        parse_states(filling, trial, polarisation),
+        electrons,
+        conditions,
+        report.added(trial=trial, polarisation=polarisation),
+    )
 
 
 @shielded
@@ -82,6 +97,7 @@ def gap(
     rs: Any = None,
     *,
     trial: str | None = None,
+    polarisation: Any = None,
     electrons: float | None = None,
     softening: Any = 0.0,
     convention: str = "physical",
@@ -125,7 +141,13 @@ def gap(
     options = parse_options(method, estimator, convention, alpha, jastrow_f, error, sweeps, seed, resources)
     places = parse_places(rs, density, field, material, mass, dielectric)
     conditions = parse_conditions(options, places, softening, softening_nm, unit)
-    return _compute(GAP, parse_states(filling, trial), electrons, conditions, report.added(trial=trial))
+    return _compute(
+        GAP,
+        parse_states(filling, trial, polarisation),
+        electrons,
+        conditions,
+        report.added(trial=trial, polarisation=polarisation),
+    )
 
 
 def _compute(
@@ -139,6 +161,8 @@ def _compute(
     requests = [(pose(measurement, state, electrons, options), conditions.of(state)) for state in states]
     plans = [(problem, [c.row for c in each], _targets(problem, each)) for problem, each in requests]
 
+    if any(state.filling > 1 and state.polarisation != 1 for state in states):
+        logging.getLogger("hallmc").info(_LEFT_OUT)
     records, asked = [], options.error is not None
     with options.sampler() as sampler:
         announce(sampler, plans, look=asked and len(plans) > 1)

@@ -11,12 +11,13 @@ from hallmc import arguments
 from hallmc import backend as backends
 from hallmc.api.manual import documented
 from hallmc.api.options import check_state
-from hallmc.backend.protocol import ESTIMATORS, Setup
+from hallmc.backend.protocol import ESTIMATORS
 from hallmc.errors import InputValueError
 from hallmc.host.shield import shielded
 from hallmc.physics.fillings import parse_size, parse_state
 from hallmc.physics.interactions import CONVENTIONS
 from hallmc.physics.states import TrialState
+from hallmc.sampling.point import describe
 from hallmc.values import Spinors
 
 # Electrons closer than this, in diameters, coincide to within rounding.
@@ -50,7 +51,10 @@ class Evaluation:
 
 @shielded
 @documented(
-    spinors=("complex array of shape (N, 2)", "A row (u, v) for each electron. It is normalised here."),
+    spinors=(
+        "complex array of shape (N, 2)",
+        "A row (u, v) for each electron. It is normalised here. Spin up comes first.",
+    ),
     alpha=("float", "The strength of the Jastrow factor."),
     state=("str", '"ground", or "exciton" for the one with its hole at the north pole.'),
 )
@@ -59,6 +63,7 @@ def evaluate(
     spinors: Any,
     *,
     trial: str | None = None,
+    polarisation: Any = None,
     alpha: float = 0.0,
     softening: float = 0.0,
     state: str = "ground",
@@ -82,15 +87,16 @@ def evaluate(
     >>> round(hm.evaluate("1/3", [[1, 0], [1, 1]]).log_psi.real, 4)  # 3 ln(1/√2)
     -1.0397
     """
-    found = parse_state(filling, trial)
+    found = parse_state(filling, trial, polarisation)
     positions = _parse_spinors(found, spinors)
     softened = CONVENTIONS[arguments.choice("convention", convention, list(CONVENTIONS))]
     interaction = softened(arguments.number("softening", softening, high=arguments.MAX_SOFTENING))
-    setup = Setup(
-        *found.kernel(len(positions)),
+    setup = describe(
+        found,
+        len(positions),
         arguments.number("alpha", alpha, high=arguments.MAX_ALPHA),
         arguments.jastrow_f(jastrow_f),
-        (interaction.kernel(len(positions)),),
+        (interaction,),
         arguments.choice("estimator", estimator, ESTIMATORS),
     )
     exciton = arguments.choice("state", state, ("ground", "exciton")) == "exciton"

@@ -11,6 +11,7 @@ KEYWORDS = {
     "filling": ("str, Fraction or number", 'ν, such as "1/3", "2/5" or 2.'),
     "rs": ("float", "The Landau-level mixing r_s = a/a_B, from 0 (none, the default) to 200."),
     "trial": ("str, optional", "The family of the trial state. By default, the filling's usual one."),
+    "polarisation": ("str, Fraction or number, optional", "(N↑ − N↓)/N at infinite N. By default 1."),
     "electrons": ("int, optional", "N. By default 66, or the nearest size that suits the state."),
     "softening": ("float", "λ in the interaction 1/√(d² + λ²), in units of a."),
     "convention": ("str", '"physical", or "paper" for that of Price and Das Sarma, with λ in diameters.'),

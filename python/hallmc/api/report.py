@@ -18,7 +18,9 @@ _HEAVY_TAILS = (
     "the paper's estimator has heavy-tailed weights of infinite variance here; use estimator='fast'"
 )
 _TYPES = {"filling": pl.String, "electrons": pl.Int64, "reliable": pl.Boolean}
-_TYPES |= dict.fromkeys(("convention", "method", "unit", "quantity", "trial"), pl.String)
+_TYPES |= dict.fromkeys(
+    ("convention", "method", "unit", "quantity", "trial", "polarisation", "below", "above"), pl.String
+)
 
 
 def added(**keywords: Any) -> list[str]:
@@ -30,6 +32,22 @@ def labels(state: TrialState, added: Sequence[str]) -> Record:
     return {name: str(getattr(state, name)) for name in added}
 
 
+def of_sample(condition: Condition, result: Result, electrons: int | None) -> Record:
+    """The columns that a real sample adds."""
+    if (sample := condition.sample) is None:
+        return {}
+    kelvin = units.conversion("K", sample.filling, sample.rs, sample.material)
+    return {
+        "kelvin": result.value * kelvin,
+        "kelvin_error": result.error * kelvin,
+        "density": sample.density,
+        "field": sample.field,
+        "softening_nm": condition.row.interaction.softness(electrons or 0) * sample.spacing_nm,
+        "kappa": sample.kappa,
+        "cyclotron_mev": sample.material.cyclotron_mev(sample.field),
+    }
+
+
 def records(
     problem: Problem,
     conditions: Sequence[Condition],
@@ -39,10 +57,9 @@ def records(
 ) -> list[Record]:
     """`targets` are the errors that the user asked for, if any."""
     rows, doubts = [], []
-    for (row, softening, unit, conversion, sample), result in zip(conditions, results, strict=True):
-        doubt = (
-            _HEAVY_TAILS if problem.heavy_tails else result.doubt or next(iter(result.doubts.values()), "")
-        )
+    for condition, result in zip(conditions, results, strict=True):
+        row, softening, unit, conversion, _ = condition
+        doubt = _HEAVY_TAILS if problem.heavy_tails else result.first_doubt
         if doubt:
             doubts.append(doubt)
         record: Record = {
@@ -58,26 +75,19 @@ def records(
             "method": problem.options.method,
             "unit": unit,
         }
-        if sample:
-            kelvin = units.conversion("K", sample.filling, row.rs, sample.material)
-            length = row.interaction.softness(problem.electrons or 0)
-            record |= {
-                "kelvin": result.value * kelvin,
-                "kelvin_error": result.error * kelvin,
-                "density": sample.density,
-                "field": sample.field,
-                "softening_nm": length * sample.spacing_nm,
-                "kappa": sample.kappa,
-                "cyclotron_mev": sample.material.cyclotron_mev(sample.field),
-            }
-        rows.append(record | labels(problem.state, added))
+        rows.append(record | of_sample(condition, result, problem.electrons) | labels(problem.state, added))
 
-    subject = f"the {problem.measurement.name} at filling {problem.state}"
+    caution(f"the {problem.measurement.name} at filling {problem.state}", doubts, results, targets)
+    return rows
+
+
+def caution(
+    subject: str, doubts: Sequence[str], results: Sequence[Result], targets: Sequence[float] | None
+) -> None:
     if doubts:
-        warn(f"the error of {subject} is not reliable in {len(doubts)} of {len(rows)} rows: {doubts[0]}")
+        warn(f"the error of {subject} is not reliable in {len(doubts)} of {len(results)} rows: {doubts[0]}")
     if targets and (excess := max(r.error / t for r, t in zip(results, targets, strict=True))) > 1 + 1e-9:
         warn(f"{subject} has up to {excess:.3g} times the error asked for: its extrapolation allows no less")
-    return rows
 
 
 def frame(rows: Sequence[Record], columns: Sequence[str] = ()) -> pl.DataFrame:

@@ -31,6 +31,7 @@ def sample(
     filling: Any,
     *,
     trial: str | None = None,
+    polarisation: Any = None,
     electrons: int | None = None,
     alpha: float = 0.0,
     sweeps: int = 10_000,
@@ -62,7 +63,7 @@ def sample(
     >>> round(hm.sample(1, electrons=4, sweeps=100_000)["potential"].mean(), 1)
     4.3
     """
-    state = parse_state(filling, trial)
+    state = parse_state(filling, trial, polarisation)
     n = parse_size(state, electrons, defaults.ENERGY_SIZE)
     softenings = arguments.number_list("softening", softening, high=arguments.MAX_SOFTENING)
     arguments.number("alpha", alpha, high=arguments.MAX_ALPHA)
@@ -94,7 +95,7 @@ def sample(
         columns |= {
             f"_control_{k}": x[chain, step] for k, x in enumerate(np.moveaxis(samples["controls"], 2, 0))
         }
-    labels = report.labels(state, report.added(trial=trial))
+    labels = report.labels(state, report.added(trial=trial, polarisation=polarisation))
     series = [pl.Series(name, values) for name, values in columns.items()]
     return pl.DataFrame(
         [*series, *(pl.Series(name, [x]).new_from_index(0, len(chain)) for name, x in labels.items())]

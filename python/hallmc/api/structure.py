@@ -1,6 +1,7 @@
 """`structure`: the pair correlation function and the static structure factor."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,6 +28,8 @@ class Structure(Value):
     ----------
     pair_correlation : polars.DataFrame
         `distance`, the chord at the middle of a bin in units of a; `g`, the pair density over n²; `error`.
+        If `polarisation` was given, `g_parallel` and `g_opposite` follow, each with its `_error`. Each tends
+        to 1, and a polarised state has nulls for opposite spins.
     structure_factor : polars.DataFrame
         `wavevector`, which is √(L(L+1))/R in units of 1/a; `s`; `error`.
     filling : str
@@ -36,6 +39,7 @@ class Structure(Value):
         The strength of the Jastrow factor. The errors are those at this α.
     reliable : bool
         Whether the errors can be trusted.
+    polarisation : str
 
     Examples
     --------
@@ -51,15 +55,22 @@ class Structure(Value):
     rs: float
     alpha: float
     reliable: bool
+    polarisation: str = "1"
 
 
 @shielded
-@documented(error=("float, optional", "Sample until every error of g and S is at most this, or 0.005."))
+@documented(
+    error=(
+        "float, optional",
+        "Sample until every error of g and S is at most this: by default 0.005, or 0.01 with both spins.",
+    )
+)
 def structure(
     filling: Any,
     rs: float = 0.0,
     *,
     trial: str | None = None,
+    polarisation: Any = None,
     electrons: int | None = None,
     softening: float = 0.0,
     convention: str = "physical",
@@ -90,7 +101,7 @@ def structure(
     >>> round(g[0], 3), round(g[-20:].mean(), 1)
     (0.0, 1.0)
     """
-    state = parse_state(filling, trial)
+    state = parse_state(filling, trial, polarisation)
     n = parse_size(state, electrons, defaults.BY_GRADE[state.grade].structure_size)
     softening = arguments.number("softening", softening, high=arguments.MAX_SOFTENING)
     places = parse_places(arguments.number("rs", rs, high=arguments.MAX_RS))
@@ -105,17 +116,24 @@ def structure(
     doubts = [doubt for result in (*found.g, *found.s) for doubt in result.doubts.values()]
     if doubts:
         warn(f"the errors of the structure at filling {state} are not reliable: {doubts[0]}")
+    g = [pl.Series("distance", found.distances), *_columns("g", "error", found.g)]
+    if polarisation is not None:
+        g += _columns("g_parallel", "g_parallel_error", found.parallel)
+        g += _columns("g_opposite", "g_opposite_error", found.opposite or [None] * len(found.g))
     return Structure(
-        _frame("distance", found.distances, "g", found.g),
-        _frame("wavevector", found.wavevectors, "s", found.s),
+        pl.DataFrame(g),
+        pl.DataFrame([pl.Series("wavevector", found.wavevectors), *_columns("s", "error", found.s)]),
         str(state.filling),
         n,
         condition.row.rs,
         found.g[0].alpha,
         not doubts,
+        str(state.polarisation),
     )
 
 
-def _frame(axis: str, places: Any, name: str, results: list[Result]) -> pl.DataFrame:
-    columns = {axis: places, name: [r.value for r in results], "error": [r.error for r in results]}
-    return pl.DataFrame([pl.Series(title, values, pl.Float64) for title, values in columns.items()])
+def _columns(value: str, error: str, results: Sequence[Result | None]) -> list[pl.Series]:
+    return [
+        pl.Series(value, [x and x.value for x in results], pl.Float64),
+        pl.Series(error, [x and x.error for x in results], pl.Float64),
+    ]

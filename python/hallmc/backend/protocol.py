@@ -28,6 +28,8 @@ class Setup(NamedTuple):
     observable: Observable = "energy"
     bins: int = 0  # of the pair histogram
     moments: int = 0  # Legendre moments of the pair distribution
+    down: int = 0  # the last so many electrons have spin down
+    opposite_f: float = 0.0  # F between opposite spins
 
 
 class Walk(NamedTuple):
@@ -44,6 +46,10 @@ class Walk(NamedTuple):
 
 class Stop(Protocol):
     """A flag through which one thread ends another's `advance`."""
+
+    @property
+    def instruction_set(self) -> str:
+        """The one that every `advance` with this flag uses. It is fixed when the flag is made."""
 
     def set(self) -> None: ...
 

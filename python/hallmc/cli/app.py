@@ -12,7 +12,7 @@ from hallmc.cli.info import info
 from hallmc.errors import warn
 
 app = typer.Typer(
-    help="Quantum Monte Carlo of the spin-polarised 2D electron gas in a magnetic field.",
+    help="Quantum Monte Carlo of the 2D electron gas in a magnetic field.",
     add_completion=False,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
@@ -20,6 +20,7 @@ app = typer.Typer(
 app.command("energy", help="The exchange-correlation energy per electron.")(monte_carlo.energy_or_gap)
 app.command("gap", help="The quasiparticle gap, without the cyclotron energy.")(monte_carlo.energy_or_gap)
 for command in (
+    monte_carlo.spin_transitions,
     monte_carlo.tables,
     monte_carlo.structure,
     density_functional.xc,

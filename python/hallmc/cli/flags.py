@@ -26,6 +26,7 @@ Filling = Annotated[list[str], Option(help="Such as 1/3, 2/5 or 2, or a list of 
 Rs = Annotated[list[str] | None, Option(help=f"The Landau-level mixing. {LIST}")]
 Softening = Annotated[list[str] | None, Option(help=f"λ in the interaction. {LIST}")]
 Trial = Annotated[str | None, Option(help="The trial state, if not the filling's usual one.")]
+Polarisation = Annotated[list[str] | None, Option(help="(N↑ − N↓)/N, such as 1, 1/3 or 0, or a list.")]
 Electrons = Annotated[str | None, Option(help="The size, or inf to extrapolate.")]
 Convention = Annotated[str, Option(help="physical, or paper.")]
 Alpha = Annotated[float | None, Option(help="Fix the Jastrow factor's strength, rather than minimise.")]
@@ -41,6 +42,11 @@ Store = Annotated[str | None, Option(metavar="FOLDER", help="Keeps the samples, 
 Progress = Annotated[bool | None, Option("--progress/--no-progress", help="By default, on a terminal.")]
 Output = Annotated[Format, Option("--format", help="How results are printed.")]
 Plot = Annotated[str | None, Option(metavar="FILE", help="Draw a figure in this .png, .pdf or .svg file.")]
+Method = Annotated[str, Option(help="variational, or diffusion.")]
+Unit = Annotated[str | None, Option(help="e2/eps_a, e2/eps_l, hartree, meV or K.")]
+Density = Annotated[list[str] | None, Option(help=f"Instead of --rs, in cm⁻². {LIST}")]
+Field = Annotated[list[str] | None, Option(help=f"Instead of --rs, in tesla. {LIST}")]
+SofteningNm = Annotated[list[str] | None, Option(help=f"A real sample's λ in nm. {LIST}")]
 Material = Annotated[str | None, Option(help="Such as GaAs.")]
 Mass = Annotated[float | None, Option(help="The effective mass, over the free electron's.")]
 Dielectric = Annotated[float | None, Option(help="The dielectric constant.")]
@@ -83,6 +89,8 @@ def keywords(flags: dict[str, Any], lists: tuple[str, ...] = ()) -> dict[str, An
     given = {name: value for name, value in flags.items() if value not in (None, (), [])}
     for name in given.keys() & {"rs", "softening", "electrons", "sweeps", *lists}:
         given[name] = (numbers if name in lists else number)(name, given[name])
+    for name in given.keys() & {"filling", "polarisation"}:
+        given[name] = given[name] if isinstance(given[name], str) else items(given[name])
     return given
 
 

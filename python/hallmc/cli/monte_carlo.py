@@ -1,4 +1,4 @@
-"""`hallmc energy`, `gap`, `tables` and `structure`."""
+"""`hallmc energy`, `gap`, `spin-transitions`, `tables` and `structure`."""
 
 import contextlib
 import sys
@@ -18,6 +18,7 @@ from hallmc.tabulation import compute, text
 from hallmc.tabulation.tables import Tables, as_text, published
 
 _FILLINGS, _SOFTENINGS = (",".join(map(str, usual)) for usual in (compute.FILLINGS, compute.SOFTENINGS))
+_LISTS = ("rs", "softening", "density", "field", "softening_nm")
 _ONLY_FLAGS = ("scheduler", "form", "out", "plot")
 
 
@@ -40,12 +41,12 @@ def _cluster(address: str | None) -> Iterator[Any]:
         yield client
 
 
-def _call(context: Context, lists: tuple[str, ...], **parsed: Any) -> Any:
+def _call(context: Context, lists: tuple[str, ...]) -> Any:
     """Calls the function that the command is named after. Its flags mirror the function's keywords."""
     given = {name: x for name, x in context.params.items() if name not in _ONLY_FLAGS}
-    keywords = flags.keywords(given, lists) | parsed
+    keywords = flags.keywords(given, lists)
     with _cluster(context.params["scheduler"]) as executor:
-        return getattr(hallmc, str(context.info_name))(**keywords, executor=executor)
+        return getattr(hallmc, str(context.info_name).replace("-", "_"))(**keywords, executor=executor)
 
 
 def energy_or_gap(
@@ -53,6 +54,7 @@ def energy_or_gap(
     filling: flags.Filling,
     rs: flags.Rs = None,
     trial: flags.Trial = None,
+    polarisation: flags.Polarisation = None,
     electrons: flags.Electrons = None,
     softening: flags.Softening = None,
     convention: flags.Convention = "physical",
@@ -60,15 +62,15 @@ def energy_or_gap(
     jastrow_f: flags.JastrowF = 0.5,
     error: flags.Error = None,
     sweeps: flags.Sweeps = None,
-    method: Annotated[str, Option(help="variational, or diffusion for energies.")] = "variational",
+    method: flags.Method = "variational",
     estimator: flags.Estimator = "fast",
-    unit: Annotated[str | None, Option(help="e2/eps_a, e2/eps_l, hartree, meV or K.")] = None,
-    density: Annotated[list[str] | None, Option(help=f"Instead of --rs, in cm⁻². {LIST}")] = None,
-    field: Annotated[list[str] | None, Option(help=f"Instead of --rs, in tesla. {LIST}")] = None,
+    unit: flags.Unit = None,
+    density: flags.Density = None,
+    field: flags.Field = None,
     material: flags.Material = None,
     mass: flags.Mass = None,
     dielectric: flags.Dielectric = None,
-    softening_nm: Annotated[list[str] | None, Option(help=f"A real sample's λ in nm. {LIST}")] = None,
+    softening_nm: flags.SofteningNm = None,
     seed: flags.Seed = 0,
     backend: flags.Backend = "auto",
     threads: flags.Threads = None,
@@ -77,8 +79,35 @@ def energy_or_gap(
     progress: flags.Progress = None,
     form: flags.Output = Format.table,
 ) -> None:
-    lists = ("rs", "softening", "density", "field", "softening_nm")
-    print_frame(_call(context, lists, filling=flags.items(filling)), form)
+    print_frame(_call(context, _LISTS), form)
+
+
+def spin_transitions(
+    context: Context,
+    filling: flags.Filling,
+    rs: flags.Rs = None,
+    softening: flags.Softening = None,
+    jastrow_f: flags.JastrowF = 0.5,
+    error: flags.Error = None,
+    sweeps: flags.Sweeps = None,
+    method: flags.Method = "variational",
+    unit: flags.Unit = None,
+    density: flags.Density = None,
+    field: flags.Field = None,
+    material: flags.Material = None,
+    mass: flags.Mass = None,
+    dielectric: flags.Dielectric = None,
+    softening_nm: flags.SofteningNm = None,
+    seed: flags.Seed = 0,
+    backend: flags.Backend = "auto",
+    threads: flags.Threads = None,
+    scheduler: flags.Scheduler = None,
+    store: flags.Store = None,
+    progress: flags.Progress = None,
+    form: flags.Output = Format.table,
+) -> None:
+    """The Zeeman energies at which a fraction changes its polarisation."""
+    print_frame(_call(context, _LISTS), form)
 
 
 def tables(
@@ -86,6 +115,7 @@ def tables(
     filling: Annotated[list[str] | None, Option(help=f"By default {_FILLINGS}.")] = None,
     rs: flags.Rs = None,
     trial: flags.Trial = None,
+    polarisation: flags.Polarisation = None,
     electrons: flags.Electrons = None,
     softening: Annotated[list[str] | None, Option(help=f"λ, by default {_SOFTENINGS}. {LIST}")] = None,
     convention: flags.Convention = "physical",
@@ -111,7 +141,7 @@ def tables(
     """The parameter tables: rational fits of the energy and the gap in rs."""
     if out is not None:
         files.writable_folder("out", out)
-    found: Tables = _call(context, ("rs", "softening"), filling=flags.items(filling or _FILLINGS))
+    found: Tables = _call(context, ("rs", "softening"))
     try:
         if form == Format.table:
             show(f"Fits of {text.FORMULA}, in the {found.convention} convention.")
@@ -145,6 +175,7 @@ def structure(
     filling: Annotated[str, Option(help="Such as 1/3, 2/5 or 2.")],
     rs: Annotated[str, Option(help="The Landau-level mixing.")] = "0",
     trial: flags.Trial = None,
+    polarisation: Annotated[str | None, Option(help="(N↑ − N↓)/N, such as 1, 1/3 or 0.")] = None,
     electrons: Annotated[str | None, Option(help="The size.")] = None,
     softening: Annotated[str, Option(help="λ in the interaction.")] = "0",
     convention: flags.Convention = "physical",
@@ -168,6 +199,7 @@ def structure(
         print_frame(found.pair_correlation, form, "g(r), r in a")
         print_frame(found.structure_factor, form, "S(q), q in 1/a")
     else:
+        first = ("distance", "g", "wavevector", "s", "error")
         both = pl.concat([found.pair_correlation, found.structure_factor], how="diagonal")
-        print_frame(both.select("distance", "g", "wavevector", "s", "error"), form)
+        print_frame(both.select(*first, pl.exclude(first)), form)
     save_plot(picture, "structure_figure", found)

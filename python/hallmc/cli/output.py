@@ -19,7 +19,8 @@ from hallmc.statistics.estimate import with_error
 from hallmc.tabulation.text import csv
 
 # Columns that a table prints as value(error), and the column of that error.
-_ERRORS = {"kelvin": "kelvin_error"} | dict.fromkeys(("energy", "gap", "g", "s"), "error")
+_ERRORS = {name: f"{name}_error" for name in ("kelvin", "g_parallel", "g_opposite")}
+_ERRORS |= dict.fromkeys(("energy", "gap", "zeeman", "g", "s"), "error")
 # Columns that are the same in every row, which a table prints once.
 _SHARED = ("unit", "convention", "method")
 

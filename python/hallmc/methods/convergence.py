@@ -54,6 +54,10 @@ class Result:
             point: part.doubt for point, part in self.parts.items() if part.doubt and part.variance >= floor
         }
 
+    @property
+    def first_doubt(self) -> str:
+        return self.doubt or next(iter(self.doubts.values()), "")
+
 
 def combine(results: Sequence[Result], weights: Sequence[float], systematic: float) -> Result:
     """A linear combination of results that share no samples. It has the α of the last."""

@@ -26,7 +26,7 @@ BY_GRADE = {
 ENERGY_SIZE, GAP_SIZE = 66, 18
 SLOW_ENERGY = 3e-4  # by diffusion, or by the paper's estimator
 INTEGER_GAP, GAP_PER_CHARGE = 0.005, 0.02  # at `GAP_SIZE`
-STRUCTURE = 0.005
+STRUCTURE, SPINFUL_STRUCTURE = 0.005, 0.01
 TABULATED_GAP = {"finite": 0.016, "limit": 0.035, "costly": 0.05, "paper": 0.1}
 TABULATED_UNMIXED_LIMIT = 0.004  # absolute: a0 is this one point, which needs no scan
 

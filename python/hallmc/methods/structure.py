@@ -1,6 +1,7 @@
 """The pair correlation function and the static structure factor, from the distribution of the pairs."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,11 +16,12 @@ from hallmc.physics.states import TrialState
 from hallmc.running.sampler import Sampler
 from hallmc.sampling.measurements import Pairs
 from hallmc.sampling.point import Point
-from hallmc.statistics.estimate import analyse
+from hallmc.statistics.estimate import Estimate, analyse
 from hallmc.statistics.means import weighted_means
 from hallmc.values import Floats
 
-BIN_WIDTH = 0.04  # in units of a
+# In units of a. Where opposite spins meet, the few pairs in the first bins would be too noisy.
+BIN_WIDTH, CONTACT_BIN_WIDTH = 0.04, 0.08
 LARGEST_WAVEVECTOR = 10.0  # in units of 1/a
 
 
@@ -28,35 +30,47 @@ class Correlations(NamedTuple):
     g: list[Result]
     wavevectors: Floats
     s: list[Result]
+    parallel: list[Result]
+    opposite: list[Result]  # none in a polarised state
 
 
 def correlations(sampler: Sampler, options: Options, state: TrialState, n: int, row: Row) -> Correlations:
-    diameter = math.sqrt(n)
-    bins, moments = math.ceil(diameter / BIN_WIDTH), math.ceil(LARGEST_WAVEVECTOR * diameter / 2)
+    diameter, width = math.sqrt(n), CONTACT_BIN_WIDTH if state.opposite_spins_meet else BIN_WIDTH
+    bins, moments = math.ceil(diameter / width), math.ceil(LARGEST_WAVEVECTOR * diameter / 2)
     point = options.point(state, n, Pairs(bins, moments), COULOMB)
-    target = options.error or defaults.STRUCTURE
+    usual = defaults.SPINFUL_STRUCTURE if state.spin_down(n) else defaults.STRUCTURE
+    target = options.error or usual
     asked = f"sweeps={options.sweeps}" if options.sweeps else f"error={target:.3g}"
-    sampler.announce(fewest_records(sampler, point, defaults.STRUCTURE / target), asked, "at least")
+    sampler.announce(fewest_records(sampler, point, usual / target), asked, "at least")
     point = replace(point, alpha=best_alphas(sampler, options, state, n, [row])[0])
-    results = converge(sampler, lambda: _assess(sampler, point), [target] * (bins + moments))
+    count = moments + bins * (3 if state.spin_down(n) else 1)
+    results = converge(sampler, lambda: _assess(sampler, point), [target] * count)
 
+    s, (g, parallel, opposite) = results[:moments], (results[moments + k * bins :][:bins] for k in range(3))
     momentum = np.arange(1, moments + 1)
     distances, wavevectors = (np.arange(bins) + 0.5) * diameter / bins, np.sqrt(momentum * (momentum + 1))
-    return Correlations(distances, results[:bins], wavevectors * 2 / diameter, results[bins:])
+    return Correlations(distances, g, wavevectors * 2 / diameter, s, parallel or g, opposite)
 
 
 def _assess(sampler: Sampler, point: Point) -> list[Result]:
+    """S(q), then g(r) of all pairs, and with both spins that of parallel and of opposite ones."""
     sampler.require([point])
-    sums, n = sampler.samples(point), point.electrons
-    means = weighted_means(sums["structure"], sums["weight"], None)
-    noises = [analyse(influence) for influence in np.moveaxis(means.influence, 2, 0)]
-    results, width = [], math.sqrt(n) / point.measurement.bins
-    for index, (mean, noise) in enumerate(zip(means.values, noises, strict=True)):
-        if index < point.measurement.bins:
-            # A bin holds N g d Δd pairs, so their 1/d sum to N g Δd. An empty bin still has an error.
+    sums, n, bins = sampler.samples(point), point.electrons, point.measurement.bins
+    every, moments, opposite = np.split(sums["structure"], [bins, bins + point.measurement.moments], axis=2)
+
+    def means(columns: Floats) -> Iterator[tuple[float, Estimate]]:
+        found = weighted_means(columns, sums["weight"], None)
+        return zip(map(float, found.values), map(analyse, np.moveaxis(found.influence, 2, 0)), strict=True)
+
+    found = [(1 + 2 * mean / n, Part((2 * x.error / n) ** 2, x.doubt)) for mean, x in means(moments)]
+    histograms, width = [(every, 1.0)], math.sqrt(n) / bins
+    if down := point.state.spin_down(n):
+        share = 2 * down * (n - down) / n**2
+        histograms += [(every - opposite, 1 - share), (opposite, share)]
+    for histogram, share in histograms:
+        # A bin holds N g d Δd pairs, so their 1/d sum to N g Δd. An empty bin still has an error.
+        scale = share * n * width
+        for index, (mean, noise) in enumerate(means(histogram)):
             one_pair = 1 / ((index + 0.5) * width * sums["weight"].sum())
-            value, part = mean / (n * width), Part((noise.error**2 + one_pair**2) / (n * width) ** 2, "")
-        else:
-            value, part = 1 + 2 * mean / n, Part((2 * noise.error / n) ** 2, noise.doubt)
-        results.append(Result(float(value), point.alpha, {point: part}))
-    return results
+            found.append((mean / scale, Part((noise.error**2 + one_pair**2) / scale**2, "")))
+    return [Result(value, point.alpha, {point: part}) for value, part in found]

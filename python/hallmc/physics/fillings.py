@@ -38,32 +38,56 @@ def _rounding(value: Any) -> Fraction:
     return max(Fraction(10) ** int(exponent), Fraction(1, 10**7))
 
 
+def _nearest(name: str, value: Any, allowed: Sequence[Fraction]) -> tuple[Fraction | None, bool]:
+    """The nearest of these to what was written, if that is a number, and whether it is meant."""
+    plain = arguments.plain(value)
+    if isinstance(plain, bool) or not isinstance(plain, str | numbers.Real | Decimal):
+        raise InputTypeError(f"{name} must be a number or a text such as '1/3', not {plain!r}")
+    if (fraction := parse_fraction(value)) is None:
+        return None, False
+    nearest = min(allowed, key=lambda each: abs(each - fraction))
+    return nearest, nearest == fraction or abs(nearest - fraction) < _rounding(value)
+
+
+def _shown(value: Any) -> str:
+    return str(value) if isinstance(value, Fraction) else repr(arguments.plain(value))
+
+
 def parse_filling(value: Any) -> Fraction:
-    shown = repr(arguments.plain(value))
-    if isinstance(value, bool) or not isinstance(arguments.plain(value), str | numbers.Real | Decimal):
-        raise InputTypeError(f"filling must be a number or a text such as '1/3', not {shown}")
-    fraction = parse_fraction(value)
-    if fraction is None or fraction <= 0:
-        raise InputValueError(f"filling must be one of ({ALLOWED}), not {shown}")
-    nearest = min(FILLINGS, key=lambda filling: abs(filling - fraction))
-    if nearest != fraction and abs(nearest - fraction) >= _rounding(value):
-        shown = str(value) if isinstance(value, Fraction) else shown
-        raise InputValueError(f"filling must be one of ({ALLOWED}), not {shown}; the nearest is {nearest}")
+    nearest, meant = _nearest("filling", value, FILLINGS)
+    if nearest is None or not meant:
+        hint = "" if nearest is None else f"; the nearest is {nearest}"
+        raise InputValueError(f"filling must be one of ({ALLOWED}), not {_shown(value)}{hint}")
     return nearest
 
 
-def parse_state(filling: Any, trial: Any = None) -> TrialState:
+def polarisations(filling: Any, trial: Any = None) -> dict[Fraction, TrialState]:
+    """The states of one family at one filling, from the polarised one on."""
     fraction = parse_filling(filling)
+    name = trial.strip().lower() if isinstance(trial, str) else ""
     found = [state for state in STATES if state.filling == fraction]
-    for state in found:
-        if state.usual if trial is None else isinstance(trial, str) and state.trial == trial.strip().lower():
-            return state
-    names = " or ".join(map(repr, dict.fromkeys(state.trial for state in found)))
-    raise InputValueError(f"trial must be {names} at filling {fraction}, not {trial!r}")
+    chosen = {x.polarisation: x for x in found if (x.usual if trial is None else x.trial == name)}
+    if not chosen:
+        names = " or ".join(map(repr, dict.fromkeys(state.trial for state in found)))
+        raise InputValueError(f"trial must be {names} at filling {fraction}, not {trial!r}")
+    return chosen
 
 
-def parse_states(filling: Any, trial: Any = None) -> list[TrialState]:
-    return [parse_state(item, trial) for item in arguments.several("filling", filling)]
+def parse_state(filling: Any, trial: Any = None, polarisation: Any = None) -> TrialState:
+    states = polarisations(filling, trial)
+    nearest, meant = _nearest("polarisation", 1 if polarisation is None else polarisation, list(states))
+    if nearest is None or not meant:
+        raise InputValueError(
+            f"polarisation must be {' or '.join(map(str, states))} at filling {states[Fraction(1)]}, "
+            f"not {_shown(polarisation)}"
+        )
+    return states[nearest]
+
+
+def parse_states(filling: Any, trial: Any = None, polarisation: Any = None) -> list[TrialState]:
+    """The polarisation varies faster."""
+    each = arguments.several("polarisation", polarisation)
+    return [parse_state(item, trial, x) for item in arguments.several("filling", filling) for x in each]
 
 
 def parse_size(state: TrialState, electrons: Any, usual: int) -> int:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 OCTAHEDRAL_SIZES = (6, 18, 66, 258, 1026)
+_TURN = np.array([[2, -1, 2], [2, 2, -1], [-1, 2, 2]]) / 3  # by 60° about a diagonal
 
 
 def octahedron(subdivisions: int) -> NDArray[np.float64]:
@@ -30,9 +31,15 @@ def directions(electrons: int) -> NDArray[np.float64]:
     return np.stack([np.sqrt(1 - z**2) * np.cos(angle), np.sqrt(1 - z**2) * np.sin(angle), z], axis=1)
 
 
-def jittered(electrons: int, chains: int, rng: np.random.Generator) -> NDArray[np.complex128]:
-    """Spinors of shape (chains, N, 2). On the perfect lattice, symmetry can make a determinant vanish."""
+def jittered(electrons: int, chains: int, rng: np.random.Generator, down: int = 0) -> NDArray[np.complex128]:
+    """Spinors of shape (chains, N, 2). On the perfect lattice, symmetry can make a determinant vanish.
+
+    Each spin has a lattice of its own, and that of the last `down` electrons is turned.
+    """
+    places = directions(electrons - down)
+    if down:
+        places = np.concatenate([places, directions(down) @ _TURN])
     shifts = rng.uniform(-0.5, 0.5, (chains, electrons, 3)) / np.sqrt(electrons)
-    x, y, z = np.moveaxis(directions(electrons) + shifts, -1, 0)
+    x, y, z = np.moveaxis(places + shifts, -1, 0)
     polar, azimuth = np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)
     return np.stack([np.cos(polar / 2), np.sin(polar / 2) * np.exp(1j * azimuth)], axis=-1)

@@ -81,9 +81,11 @@ def _curves(tables: Tables, published: Tables | None, quantity: str, fixed: dict
     varied = "filling" if held == "softening" else "softening"
     for k, fit in enumerate(getattr(tables, quantity).filter(**fixed).to_dicts()):
         row, colour = {"filling": fit["filling"], "softening": fit["softening"]}, f"C{k}"
-        points = tables.points.filter(quantity=quantity, **row)
+        spin = {"polarisation": fit["polarisation"]} if "polarisation" in fit else {}
+        points = tables.points.filter(quantity=quantity, **row, **spin)
+        label = _name(varied, fit[varied]) + "".join(f", $P = {x}$" for x in spin.values())
         rs = np.linspace(0, points["rs"][-1] if len(points) else 50, 200)
-        axes.plot(rs, rational(fit, rs), colour, label=_name(varied, fit[varied]))
+        axes.plot(rs, rational(fit, rs), colour, label=label)
         axes.errorbar(points["rs"], points["value"], points["error"], fmt=f"{colour}o", markersize=3)
         error = np.interp(rs, points["rs"], points["error"]) if len(points) else fit["a0_error"]
         band(axes, rs, rational(fit, rs), error, colour)

@@ -13,9 +13,15 @@ from hallmc.plots import ENERGY_UNIT, band, panels
 def structure_figure(found: Structure) -> Figure:
     figure, axes = panels(("chord $r$ ($a$)", "$g(r)$"), ("$q$ ($1/a$)", "$S(q)$"))
     for each, frame in zip(axes, (found.pair_correlation, found.structure_factor), strict=True):
-        x, y, error = frame.to_numpy().T
-        each.plot(x, y, "C0")
+        x, y, error = frame.to_numpy().T[:3]
+        each.plot(x, y, "C0", label="all pairs")
         band(each, x, y, error, "C0")
+    if found.polarisation != "1":
+        pairs = found.pair_correlation
+        for spins, colour in (("parallel", "C1"), ("opposite", "C2")):
+            axes[0].plot(pairs["distance"], pairs[f"g_{spins}"], colour, label=f"{spins} spins")
+            band(axes[0], pairs["distance"], pairs[f"g_{spins}"], pairs[f"g_{spins}_error"], colour)
+        axes[0].legend()
     figure.suptitle(rf"$\nu = {found.filling}$, $r_s = {found.rs:g}$, $N = {found.electrons}$")
     return figure
 

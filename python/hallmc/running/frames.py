@@ -35,7 +35,7 @@ def to_frame(job: Job, samples: Samples) -> pl.DataFrame:
     point, unit = job.point, job.unit
     chains = job.team * point.chains + np.arange(point.chains)
     steps = np.arange(unit.start, unit.start + unit.records, unit.block)
-    constants = identity.parameters(point) | {"run": identity.name(point)}
+    constants = identity.parameters(point) | {"run": identity.name(point), "filling": str(point.state)}
     grid = np.meshgrid(constants["softenings"], chains, steps, indexing="ij")
     columns = {name: axis.ravel() for name, axis in zip(("softening", "chain", "step"), grid, strict=True)}
     for name, values in samples.items():

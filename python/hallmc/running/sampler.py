@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
+from hallmc import backend
 from hallmc.errors import InputValueError, warn
 from hallmc.running import schedule
 from hallmc.running.progress import Progress
@@ -64,7 +65,8 @@ class Sampler:
         self._resources = resources
         self._runs: dict[Point, _Run] = {}
         self._warned = False
-        self._store = Store(resources.store) if resources.store else None
+        instruction_set = backend.load(resources.backend).instruction_set()
+        self._store = Store(resources.store, instruction_set) if resources.store else None
         self._workers = Workers(resources.backend, resources.threads, resources.executor)
         self._progress = Progress(resources.progress)
 

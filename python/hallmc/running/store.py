@@ -15,7 +15,6 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from hallmc import backend
 from hallmc.errors import InputError, InputValueError, warn
 from hallmc.host import files
 from hallmc.host.fork import require_polars
@@ -29,9 +28,9 @@ _log = logging.getLogger("hallmc")
 
 
 class Store:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, instruction_set: str) -> None:
         require_polars("a store")
-        self._folder = folder
+        self._folder, self._instruction_set = folder, instruction_set
         self._versions = {name: version(name) for name in ("hallmc", "numpy", "polars")}
         self._new = not os.path.isdir(folder)
         self._writable = False
@@ -113,7 +112,7 @@ class Store:
         provenance = {
             "parameters": identity.parameters(job.point),
             "versions": self._versions,
-            "instruction_set": backend.load(job.point.backend).instruction_set(),
+            "instruction_set": self._instruction_set,
         }
         metadata = {
             "hallmc.format": str(FORMAT),

@@ -9,6 +9,22 @@ from hallmc.sampling.measurements import Measurement
 from hallmc.sampling.walker import Walker
 
 
+def describe(
+    state: TrialState,
+    electrons: int,
+    alpha: float,
+    jastrow_f: float,
+    interactions: tuple[Interaction, ...],
+    estimator: Estimator,
+) -> Setup:
+    """What a back end is told, to measure the energy."""
+    kernels = tuple(interaction.kernel(electrons) for interaction in interactions)
+    down, opposite_f = state.spin_down(electrons), state.opposite_f(jastrow_f)
+    return Setup(
+        *state.kernel(electrons), alpha, jastrow_f, kernels, estimator, down=down, opposite_f=opposite_f
+    )
+
+
 @dataclass(frozen=True)
 class Point:
     state: TrialState
@@ -30,16 +46,11 @@ class Point:
 
     @property
     def setup(self) -> Setup:
-        return Setup(
-            *self.form.kernel(self.electrons),
-            alpha=self.alpha,
-            jastrow_f=self.jastrow_f,
-            softenings=tuple(interaction.kernel(self.electrons) for interaction in self.interactions),
-            estimator=self.estimator,
-            observable=self.measurement.name,
-            bins=self.measurement.bins,
-            moments=self.measurement.moments,
+        setup = describe(
+            self.form, self.electrons, self.alpha, self.jastrow_f, self.interactions, self.estimator
         )
+        measurement = self.measurement
+        return setup._replace(observable=measurement.name, bins=measurement.bins, moments=measurement.moments)
 
     @property
     def chains(self) -> int:

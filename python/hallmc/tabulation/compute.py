@@ -34,7 +34,7 @@ RS = (0, 1, 2, 3, 5, 7, 10, 15, 20, 25, 30, 35, 40, 50)
 
 @shielded
 @documented(
-    "filling rs softening",
+    "filling rs polarisation softening",
     rs=("float", "The r_s of the points, to which 0 is added."),
     electrons=("int, optional", "N. By default 66 for energies and 18 for gaps. `math.inf` extrapolates."),
     error=("float, optional", "The standard error of the energies, in e²/εa."),
@@ -45,6 +45,7 @@ def tables(
     rs: Any = RS,
     *,
     trial: str | None = None,
+    polarisation: Any = None,
     electrons: float | None = None,
     softening: Any = SOFTENINGS,
     convention: str = "physical",
@@ -78,7 +79,7 @@ def tables(
     >>> round(found.energy["a0"].item(), 2)
     -0.9
     """
-    states = list(dict.fromkeys(parse_states(filling, trial)))
+    states = list(dict.fromkeys(parse_states(filling, trial, polarisation)))
     grid = sorted({0.0, *arguments.number_list("rs", rs, high=arguments.MAX_RS)})
     softenings = sorted(set(arguments.number_list("softening", softening, high=arguments.MAX_SOFTENING)))
     if gap_error is not None:
@@ -91,7 +92,10 @@ def tables(
     options = parse_options(
         "variational", estimator, convention, None, jastrow_f, error, sweeps, seed, resources
     )
-    conditions, added = parse_conditions(options, parse_places(grid), softenings), report.added(trial=trial)
+    conditions, added = (
+        parse_conditions(options, parse_places(grid), softenings),
+        report.added(trial=trial, polarisation=polarisation),
+    )
     energies = [pose(ENERGY, state, electrons, options) for state in states]
     gaps = [pose(GAP, state, electrons, options) for state in states if not state.no_gap]
 
@@ -125,7 +129,7 @@ def tables(
         for table in fitted.values()
     )
     asked = {
-        "filling": [str(state.filling) for state in states],
+        "filling": list(dict.fromkeys(str(state.filling) for state in states)),
         "rs": grid,
         "softening": softenings,
         "electrons": None if electrons is None else energies[0].electrons or "inf",
@@ -135,7 +139,7 @@ def tables(
         },
         "gap_error": gap_error,
         "backend": options.resources.backend,
-    } | report.labels(states[0], added)
+    } | {name: list(dict.fromkeys(report.labels(x, added)[name] for x in states)) for name in added}
     provenance = {"version": version("hallmc"), "options": asked}
     return Tables(energy, gap, fractions_in_sight(report.frame(points)), options.convention, provenance)
 

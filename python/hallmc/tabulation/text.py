@@ -31,10 +31,15 @@ def text_tables(quantity: str, ours: pl.DataFrame, published: pl.DataFrame | Non
     for softening in ours["softening"].unique(maintain_order=True):
         rows = []
         for fit in ours.filter(softening=softening).to_dicts():
-            rows.append([fit["filling"], *["hallmc"] * bool(printed), *_cells(fit, terms)])
-            if theirs := printed.get((softening, fit["filling"])):
+            rows.append([_state(fit), *["hallmc"] * bool(printed), *_cells(fit, terms)])
+            if theirs := printed.get((softening, _state(fit))):
                 rows.append([fit["filling"], "paper", *_cells(theirs, terms)])
         yield TextTable(quantity, softening, ["ν", *["source"] * bool(printed), *terms], rows)
+
+
+def _state(fit: dict[str, Any]) -> str:
+    polarisation = fit.get("polarisation", "1")
+    return str(fit["filling"]) if polarisation == "1" else f"{fit['filling']},P={polarisation}"
 
 
 def _cells(fit: dict[str, Any], terms: list[str]) -> list[str]:
@@ -47,12 +52,11 @@ def _cells(fit: dict[str, Any], terms: list[str]) -> list[str]:
 
 def fractions_in_sight(frame: pl.DataFrame) -> pl.DataFrame:
     """Polars guesses a column's type from its first rows. If those hold no fraction, fractions lead."""
-    if frame.schema.get("filling") != pl.String:
-        return frame
-    fillings = frame["filling"].to_list()
-    if any("/" in x for x in fillings[:GUESSED_ROWS]) or not any("/" in x for x in fillings):
-        return frame
-    return frame.sort(~pl.col("filling").str.contains("/"), maintain_order=True)
+    for name in ("polarisation", "filling"):
+        texts = frame[name].to_list() if frame.schema.get(name) == pl.String else []
+        if any("/" in x for x in texts) and not any("/" in x for x in texts[:GUESSED_ROWS]):
+            frame = frame.sort(~pl.col(name).str.contains("/"), maintain_order=True)
+    return frame
 
 
 def csv(frame: pl.DataFrame) -> str:

@@ -3,7 +3,9 @@
 mod multiplet;
 mod rows;
 mod slater;
+mod spins;
 
 pub use multiplet::Multiplet;
 pub use rows::Rows;
 pub use slater::Slater;
+pub use spins::BothSpins;

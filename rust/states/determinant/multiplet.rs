@@ -21,18 +21,16 @@ pub struct Multiplet<R> {
 }
 
 impl<R> Multiplet<R> {
-    pub fn new<S: Isa>(filled: &Orbitals) -> Self
-    where
-        R: Rows<S>,
-    {
-        let (level, twice_l) = (filled.top_level() + 1, filled.flux + 2 * filled.top_level());
+    /// `rows` makes the rows of a set of orbitals.
+    pub fn new(filled: &Orbitals, rows: impl Fn(&Orbitals) -> R) -> Self {
+        let (level, twice_l) = (filled.top_level() + 1, filled.twice_l(filled.top_level()));
         let [holes, particles, members] = [twice_l, twice_l + 2, 2 * twice_l + 2].map(ln_binomials);
         let coefficient = |hole: usize, particle: usize| {
             let square = holes[hole] + particles[particle] - members[twice_l - hole + particle];
             (-1f64).powi(hole as i32) * (square / 2.0).exp()
         };
         Self {
-            empty: R::new(&Orbitals::levels(filled.flux, level..level + 1), filled.members.len()),
+            empty: rows(&Orbitals::levels(filled.flux, level..level + 1)),
             start: filled.top_level_start(),
             coefficients: (0..holes.len())
                 .map(|h| (0..particles.len()).map(|p| coefficient(h, p)).collect())

@@ -7,12 +7,10 @@ use crate::sphere::harmonics::{Harmonics, Orbitals};
 use crate::states::wavefunction::Ladder;
 
 pub trait Rows<S: Isa> {
-    fn new(orbitals: &Orbitals, electrons: usize) -> Self;
-
     fn evaluate(&mut self, spinors: &[Spinor<S>], matrix: &mut Matrix<S>);
 
     /// The chain rule: adds T± of a quantity whose derivatives by the matrix's elements are `slopes`.
-    /// For the logarithm of the determinant they are the paper's D̄.
+    /// For the logarithm of the determinant they are the paper's D̄. The rows must have been evaluated.
     fn add_ladders(&mut self, spinors: &[Spinor<S>], slopes: &Matrix<S>, ladders: &mut [Ladder<S>]);
 }
 
@@ -23,13 +21,15 @@ pub struct Plain<S: Isa> {
     pub lowered: Harmonics<S>,
 }
 
-impl<S: Isa> Rows<S> for Plain<S> {
-    fn new(orbitals: &Orbitals, _: usize) -> Self {
+impl<S: Isa> Plain<S> {
+    pub fn new(orbitals: &Orbitals) -> Self {
         let [plain, raised, lowered] =
             [(0, false), (1, false), (0, true)].map(|(up, down)| Harmonics::new(orbitals, up, down));
         Self { plain, raised, lowered }
     }
+}
 
+impl<S: Isa> Rows<S> for Plain<S> {
     fn evaluate(&mut self, spinors: &[Spinor<S>], matrix: &mut Matrix<S>) {
         for (i, spinor) in spinors.iter().enumerate() {
             self.plain.evaluate(*spinor, &mut matrix[i]);

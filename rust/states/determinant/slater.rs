@@ -33,7 +33,7 @@ impl<S: Isa> Slater<S> {
     pub fn new(orbitals: &Orbitals, guided: bool) -> Self {
         let n = orbitals.members.len();
         Self {
-            rows: Plain::new(orbitals, n),
+            rows: Plain::new(orbitals),
             kinetic: Harmonics::new(orbitals, 1, true),
             inverse: Matrix::zeros(n, n),
             determinant: Scaled::one(),
@@ -42,7 +42,7 @@ impl<S: Isa> Slater<S> {
             pivot: vec![Complex::zero(); n],
             pending: [Matrix::zeros(BLOCK, n), Matrix::zeros(BLOCK, n)],
             excited: (0..n).filter(|&k| orbitals.members[k].level > 0).collect(),
-            multiplet: guided.then(|| Multiplet::new(orbitals)),
+            multiplet: guided.then(|| Multiplet::new(orbitals, Plain::new)),
         }
     }
 

@@ -36,7 +36,7 @@ impl<S: Isa> Projected<S> {
         let lowest: f64 = ln_binomials(electrons - 1)[1..].iter().map(|c| c + (n / (4.0 * PI)).ln()).sum();
         let excited = ((n + 1.0) * (n + 2.0) / (4.0 * PI)).ln();
         Self {
-            slater: Slater::new(&Orbitals::exciton(electrons, 1), false),
+            slater: Slater::new(&Orbitals::levels(electrons as i64 - 1, 0..1).excited(), false),
             vortices: Vortices { power: power - 1 },
             constant: Scaled::exp(-(lowest + excited) / 2.0),
             p: (power - 1) as f64,

@@ -1,6 +1,7 @@
 """The trial states. A family of them is a module here, and a line in `FAMILIES`."""
 
-from hallmc.physics.states.composite import Composite
+from hallmc.physics.states.composite import Composite, ReverseFlux
+from hallmc.physics.states.fermi_sea import FermiSea
 from hallmc.physics.states.filled import Filled
 from hallmc.physics.states.laughlin import Laughlin
 from hallmc.physics.states.pfaffian import Pfaffian
@@ -10,6 +11,8 @@ FAMILIES: tuple[type[TrialState], ...] = (
     Laughlin,
     Filled,
     Composite,
+    ReverseFlux,
+    FermiSea,
     Pfaffian,
 )
 STATES = tuple(state for family in FAMILIES for state in family.members())

@@ -1,49 +1,101 @@
-"""Composite fermions in filled Λ levels, in Jain and Kamilla's projection."""
+"""Composite fermions in filled Λ levels, in Jain and Kamilla's projection: det↑ det↓ Π r_ij^(2p)."""
 
 from dataclasses import dataclass
 from fractions import Fraction
 
+from hallmc.physics.states.levels import Levels, spin_splits
 from hallmc.physics.states.state import Grade, Pace, Span, TrialState
+
+# The largest default size, where the projection has an order that grows with N.
+HIGH_ORDER_SIZE = 30
+
+
+def projection_cost(numbers: tuple[int, ...], gap: bool) -> Pace:
+    """Fitted to the Rust back end, for a kernel's numbers. It is the pace of most states, so it stays."""
+    pairs, flux, *levels = numbers
+    counts, generators = ([n * (abs(flux) + n) for n in levels], [n + max(-flux, 0) for n in levels])
+    n, c = sum(counts), generators[0]
+    elimination = sum((g + 1) * count**2 for g, count in zip(generators, counts, strict=True))
+    rebuilding, vortices = (c > 1 + min(9, n // 3)) * n**3, 0.23 * (pairs - 1) * (c * n) ** 2
+    step = 2.3 * elimination + 6 * n**2 + 0.33 * rebuilding
+    if gap:
+        return Pace(
+            0.72 * n * elimination + 16 * c * n**2 + vortices,
+            (0.84 * n + 15.5 * c + 0.83 * c**2) * n**2,
+            step,
+        )
+    sweep = 0.19 * n * elimination + 11 * c * n**2 + 2.6 * rebuilding + vortices
+    return Pace(sweep, 0.27 * elimination + (5 + 1.7 * c) * n**2, step)
 
 
 @dataclass(frozen=True)
-class Composite(TrialState):
-    levels: int
+class Composite(Levels):
+    """At ν = n/(2pn + 1), where the effective flux is parallel to the field."""
+
+    pairs: int  # p
 
     trial = "composite"
-    fillings = "n/(2n+1) for n up to 6"
+    fillings = "n/(2pn + 1) for n up to 6 and p up to 3"
     grade = Grade.EVERY_ROW
+    direction = 1  # of the effective flux
 
     @classmethod
     def members(cls) -> list[TrialState]:
-        return [Composite(n) for n in range(2, 7)]
+        """With one level they would be Laughlin's."""
+        return [cls(*split, p) for p in (1, 2, 3) for n in range(2, 7) for split in spin_splits(n)]
 
     @property
     def filling(self) -> Fraction:
-        return Fraction(self.levels, 2 * self.levels + 1)
+        return Fraction(self.levels, 2 * self.pairs * self.levels + self.direction)
 
     @property
     def sizes(self) -> range:
-        return range(self.levels**2, 121, self.levels)
+        return self.sizes_up_to(400)
 
     @property
     def in_paper(self) -> bool:
-        return True
-
-    @property
-    def diffuses(self) -> bool:
-        return False
+        return (self.pairs, self.down, self.direction) == (1, 0, 1)
 
     def flux(self, electrons: int) -> int:
-        return 2 * (electrons - 1) + electrons // self.levels - self.levels
+        return 2 * self.pairs * (electrons - 1) + self.direction * self.level_flux(electrons)
 
     def kernel(self, electrons: int) -> tuple[str, tuple[int, ...]]:
-        return "jain", (self.levels,)
+        return "composite", (self.pairs, self.direction * self.level_flux(electrons), self.up, self.down)
 
     def pace(self, electrons: int, gap: bool) -> Pace:
-        n = electrons
-        return Pace((0.3 * n + 3) * n**3 * (2.5 if gap else 1), (n + 40) * n**2 * gap, n**3)
+        n, cost = electrons, projection_cost(self.kernel(electrons)[1], gap)
+        if self.in_paper and n <= 120:  # stores of these were cut at the pace of dense determinants
+            return cost._replace(
+                sweep=(0.3 * n + 3) * n**3 * (2.5 if gap else 1), record=(n + 40) * n**2 * gap
+            )
+        return cost
+
+    def speed(self, electrons: int, gap: bool) -> float:
+        return sum(self.pace(electrons, gap)) / sum(projection_cost(self.kernel(electrons)[1], gap))
 
     def span(self, gap: bool) -> Span:
-        smallest = max(12, 1.6 * self.levels**2)
-        return Span(smallest, 2.4 * smallest, 6)
+        """Each level must be well filled."""
+        smallest = max(16 if gap else 24, 1.6 * self.levels * self.up)
+        return Span(smallest, max(60 if gap else 100, 2.4 * smallest), 6)
+
+
+class ReverseFlux(Composite):
+    """At ν = n/(2pn − 1), where the effective flux opposes the field."""
+
+    fillings = "n/(2pn − 1) likewise"
+    direction = -1
+
+    @property
+    def sizes(self) -> range:
+        return self.sizes_up_to(100)
+
+    @property
+    def flaw(self) -> str:
+        return "with both spins and reverse flux, the trial state's energy is too high" * bool(self.down)
+
+    def usual_size(self, wanted: int) -> int:
+        return self.nearest_size(min(wanted, HIGH_ORDER_SIZE))
+
+    def span(self, gap: bool) -> Span:
+        smallest = max(12, 1.3 * self.levels * self.up)
+        return Span(smallest, max(32 if gap else 44, 2 * smallest), 6)

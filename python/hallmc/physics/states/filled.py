@@ -1,25 +1,22 @@
 """Filled Landau levels."""
 
 import math
-from dataclasses import dataclass
 from fractions import Fraction
 
 from hallmc.physics import hartree_fock
 from hallmc.physics.interactions import Potential
+from hallmc.physics.states.levels import Levels, spin_splits
 from hallmc.physics.states.state import Grade, Pace, Span, TrialState
 
 
-@dataclass(frozen=True)
-class Filled(TrialState):
-    levels: int
-
+class Filled(Levels):
     trial = "filled"
     fillings = "an integer up to 8"
     grade = Grade.INVERSE
 
     @classmethod
     def members(cls) -> list[TrialState]:
-        return [Filled(n) for n in range(2, 9)]
+        return [Filled(*split) for n in range(2, 9) for split in spin_splits(n)]
 
     @property
     def filling(self) -> Fraction:
@@ -27,22 +24,25 @@ class Filled(TrialState):
 
     @property
     def sizes(self) -> range:
-        """Every level must be full."""
-        return range(max(2, self.levels**2), 1201, self.levels)
+        return self.sizes_up_to(1200)
 
     @property
     def in_paper(self) -> bool:
-        return True
+        return not self.down
+
+    @property
+    def opposite_spins_meet(self) -> bool:
+        return bool(self.down)
 
     @property
     def shift_is_exact(self) -> bool:
         return True
 
     def flux(self, electrons: int) -> int:
-        return electrons // self.levels - self.levels
+        return self.level_flux(electrons)
 
     def kernel(self, electrons: int) -> tuple[str, tuple[int, ...]]:
-        return "filled", (self.levels,)
+        return "filled", (self.up, self.down)
 
     def pace(self, electrons: int, gap: bool) -> Pace:
         n = electrons
@@ -50,13 +50,13 @@ class Filled(TrialState):
 
     def span(self, gap: bool) -> Span:
         """The sizes grow with the number of levels, each of which must be well filled."""
-        smallest = max(8 * self.levels if gap else 24, 2 * self.levels**2)
+        smallest = max(8 * self.levels if gap else 24, 2 * self.levels * self.up)
         return Span(smallest, max(40, 3.5 * smallest) if gap else max(80, 3 * smallest), 4)
 
     def known_shift(self, gap: bool, electrons: int, potential: Potential) -> float:
         def exact(size: float) -> float:
             if gap:
                 return hartree_fock.gap(self.levels, size, potential)
-            return hartree_fock.energy((self.levels,), size, potential)
+            return hartree_fock.energy((self.up, self.down), size, potential)
 
         return exact(electrons) - exact(math.inf)

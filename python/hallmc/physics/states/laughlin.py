@@ -64,14 +64,14 @@ class LowestLevel(Laughlin):
     @property
     def for_fast_gap(self) -> TrialState:
         """The exciton is far less noisy as a determinant, whose weights are bounded."""
-        return Filled(1)
+        return Filled(1, 0)
 
     @property
     def shift_is_exact(self) -> bool:
         return True
 
     def span(self, gap: bool) -> Span:
-        return Filled(1).span(gap) if gap else super().span(gap)
+        return Filled(1, 0).span(gap) if gap else super().span(gap)
 
     def known_shift(self, gap: bool, electrons: int, potential: Potential) -> float:
-        return Filled(1).known_shift(gap, electrons, potential)
+        return Filled(1, 0).known_shift(gap, electrons, potential)

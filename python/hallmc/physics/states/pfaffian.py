@@ -9,7 +9,7 @@ from hallmc.physics.states.state import Grade, Pace, Span, TrialState
 @dataclass(frozen=True)
 class Pfaffian(TrialState):
     trial = "pfaffian"
-    fillings = "1/2 with trial='pfaffian'"
+    fillings = "1/2 also with trial='pfaffian'"
     grade = Grade.INVERSE
     usual = False
 

@@ -79,7 +79,29 @@ class TrialState(ABC):
     @property
     def identity(self) -> dict[str, str]:
         """What tells it from its filling's usual state."""
-        return {} if self.usual else {"trial": self.trial}
+        trial = {} if self.usual else {"trial": self.trial}
+        return trial | ({} if self.polarisation == 1 else {"polarisation": str(self.polarisation)})
+
+    @property
+    def polarisation(self) -> Fraction:
+        """(N↑ − N↓)/N at infinite N."""
+        return Fraction(1)
+
+    def spin_down(self, electrons: int) -> int:
+        return 0
+
+    @property
+    def opposite_spins_meet(self) -> bool:
+        return False
+
+    def opposite_f(self, jastrow_f: float) -> float:
+        """Where opposite spins meet, this F gives them a cusp three times steeper, and the same tail."""
+        return float(jastrow_f / 3 ** (2 / 3)) if self.opposite_spins_meet else jastrow_f
+
+    @property
+    def flaw(self) -> str:
+        """How it is known to be poor, if so."""
+        return ""
 
     @property
     def charge(self) -> float:
@@ -89,7 +111,9 @@ class TrialState(ABC):
     @property
     def no_gap(self) -> str:
         """Why it has none, if so."""
-        return ""
+        return (
+            "" if self.polarisation == 1 else "the lowest excitations of a state with both spins turn a spin"
+        )
 
     @property
     def in_paper(self) -> bool:

@@ -1,0 +1,56 @@
+//! Polynomials in t, as their coefficients from the lowest power on.
+
+use super::matrix::subtract;
+use crate::lanes::{Complex, Isa, Real};
+
+/// Multiplies by 1 + w t, and drops the power that does not fit.
+#[inline(always)]
+pub fn include<S: Isa>(polynomial: &mut [Complex<S>], w: Complex<S>) {
+    let mut previous = polynomial[0];
+    for coefficient in &mut polynomial[1..] {
+        (*coefficient, previous) = (w.mul_add(previous, *coefficient), *coefficient);
+    }
+}
+
+/// Multiplies by a + b t, and drops the power that does not fit.
+#[inline(always)]
+pub fn multiply<S: Isa>(polynomial: &mut [Complex<S>], [a, b]: [Complex<S>; 2]) {
+    let mut previous = Complex::zero();
+    for coefficient in polynomial {
+        (*coefficient, previous) = (b.mul_add(previous, a * *coefficient), *coefficient);
+    }
+}
+
+/// Multiplies by a polynomial that begins with 1, and drops the powers that do not fit.
+#[inline(always)]
+pub fn convolve<S: Isa>(polynomial: &mut [Complex<S>], other: &[Complex<S>]) {
+    for k in (1..polynomial.len()).rev() {
+        let (lower, higher) = polynomial.split_at_mut(k);
+        subtract(higher, -lower[k - 1], &other[1..]);
+    }
+}
+
+/// Divides by the factor a + b t, into a quotient of one coefficient less.
+///
+/// With roots all over the sphere, coefficient k of n goes as √C(n, k). Then rounding dies out in the
+/// recurrence from below while k/n < |a|²/(|a|² + |b|²), and in that from above for the rest.
+#[inline(always)]
+pub fn divide<S: Isa>(polynomial: &[Complex<S>], [a, b]: [Complex<S>; 2], quotient: &mut [Complex<S>]) {
+    let meeting = a.norm_sqr() / (a.norm_sqr() + b.norm_sqr()) * quotient.len() as f64 - 0.5;
+    let (inverse, mut last) = (a.reciprocal(), Complex::zero());
+    let ratio = b * inverse;
+    for (coefficient, dividend) in quotient.iter_mut().zip(polynomial) {
+        last = ratio.neg_mul_add(last, *dividend * inverse);
+        *coefficient = last;
+    }
+    let (inverse, mut last) = (b.reciprocal(), Complex::zero());
+    let ratio = a * inverse;
+    for (k, (coefficient, dividend)) in quotient.iter_mut().zip(&polynomial[1..]).enumerate().rev() {
+        let from_above = meeting.less_than(Real::splat(k as f64));
+        if !from_above.any() {
+            break;
+        }
+        last = ratio.neg_mul_add(last, *dividend * inverse);
+        *coefficient = Complex::select(from_above, last, *coefficient);
+    }
+}

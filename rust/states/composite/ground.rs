@@ -1,0 +1,132 @@
+//! The ground state. Every row depends on every electron, so each move costs a new determinant.
+
+use super::determinant::Determinant;
+use super::guide::Guide;
+use super::jain_kamilla::JainKamilla;
+use super::symmetric::Symmetric;
+use crate::lanes::{Isa, Mask, Real};
+use crate::numerics::matrix::Matrix;
+use crate::numerics::scaled::Scaled;
+use crate::sphere::harmonics::Orbitals;
+use crate::sphere::{Electrons, Move, Spinor};
+use crate::states::determinant::{Multiplet, Rows};
+use crate::states::vortices::Vortices;
+use crate::states::wavefunction::{Amplitude, Guided, Ladder, Wavefunction};
+
+/// What a walk for the gap adds: the guide of its moves, and the orbitals that its records need.
+struct Gap<S: Isa> {
+    guide: Guide<S>,
+    filled: JainKamilla<S>,
+    multiplet: Multiplet<JainKamilla<S>>,
+}
+
+pub struct Ground<S: Isa> {
+    vortices: Vortices,
+    symmetric: Symmetric<S>,
+    /// One for each spin that is present.
+    determinants: Vec<Determinant<S>>,
+    gap: Option<Gap<S>>,
+    spinors: Vec<Spinor<S>>,
+    /// The spinor that the pending proposal displaced.
+    displaced: Option<Spinor<S>>,
+    /// The determinants' product and the guide, now and after the proposal.
+    value: [Scaled<S>; 2],
+    guide: [Real<S>; 2],
+}
+
+impl<S: Isa> Ground<S> {
+    pub fn new(spins: &[Orbitals], pairs: usize, guided: bool) -> Self {
+        let (up, n) = (&spins[0], spins.iter().map(|orbitals| orbitals.members.len()).sum());
+        let symmetric = Symmetric::new(n, pairs, up.order(up.top_level()));
+        let determinants: Vec<_> = (spins.iter().zip([0, up.members.len()]))
+            .map(|(orbitals, first)| Determinant::new(orbitals, first, symmetric.zeros()))
+            .collect();
+        let rows = |orbitals: &Orbitals| JainKamilla::new(orbitals, n, pairs);
+        let gap = guided.then(|| Gap {
+            guide: Guide::new(n, &determinants[0].generators.nodes),
+            filled: rows(up),
+            multiplet: Multiplet::new(up, rows),
+        });
+        Self {
+            vortices: Vortices { power: 2 * pairs },
+            symmetric,
+            determinants,
+            gap,
+            spinors: vec![],
+            displaced: None,
+            value: [Scaled::one(); 2],
+            guide: [Real::splat(1.0); 2],
+        }
+    }
+
+    fn place(&mut self, electron: usize, spinor: Spinor<S>) {
+        self.spinors[electron] = spinor;
+        for determinant in &mut self.determinants {
+            determinant.place(electron, spinor);
+        }
+    }
+
+    fn evaluate(&mut self, proposed: bool) {
+        let (slot, mut value) = (usize::from(proposed), Scaled::one());
+        for determinant in &mut self.determinants {
+            value =
+                vectorized!(value.product(determinant.evaluate(&self.spinors, &self.symmetric, proposed)));
+        }
+        self.value[slot] = value;
+        if let Some(gap) = &mut self.gap {
+            self.guide[slot] = gap.guide.measure(&self.determinants[0].elimination);
+        }
+    }
+}
+
+impl<S: Isa> Amplitude<S> for Ground<S> {
+    fn recompute(&mut self, electrons: &Electrons<S>) {
+        self.spinors.clone_from(&electrons.spinors);
+        for (i, spinor) in electrons.spinors.iter().enumerate() {
+            self.place(i, *spinor);
+        }
+        self.symmetric.recompute(&self.spinors);
+        self.evaluate(false);
+    }
+
+    fn value(&self, electrons: &Electrons<S>) -> Scaled<S> {
+        self.value[0].product(self.vortices.value(electrons))
+    }
+
+    fn ladders(&mut self, electrons: &Electrons<S>) -> Vec<Ladder<S>> {
+        let mut ladders = self.vortices.ladders(electrons);
+        for determinant in &mut self.determinants {
+            determinant.add_ladders(&self.spinors, &self.symmetric, &mut ladders);
+        }
+        ladders
+    }
+}
+
+impl<S: Isa> Wavefunction<S> for Ground<S> {
+    fn propose(&mut self, electrons: &Electrons<S>, proposal: &Move<S>) -> Real<S> {
+        self.symmetric.propose(&self.spinors, proposal);
+        self.displaced = Some(self.spinors[proposal.electron]);
+        self.place(proposal.electron, proposal.spinor);
+        self.evaluate(true);
+        let vortices = self.vortices.propose(electrons, proposal);
+        vectorized!(vortices * self.value[1].ratio_sqr(self.value[0]) * self.guide[1] / self.guide[0])
+    }
+
+    fn accept(&mut self, proposal: &Move<S>, accepted: Mask<S>) {
+        let Some(displaced) = self.displaced.take() else { return };
+        self.symmetric.accept(accepted);
+        vectorized!({
+            self.place(proposal.electron, Spinor::select(accepted, proposal.spinor, displaced));
+            self.value[0] = Scaled::select(accepted, self.value[1], self.value[0]);
+            self.guide[0] = accepted.select(self.guide[1], self.guide[0]);
+        })
+    }
+
+    fn guided(&mut self, electrons: &Electrons<S>) -> Option<Guided<S>> {
+        let Gap { filled, multiplet, .. } = self.gap.as_mut()?;
+        let mut inverse = Matrix::zeros(electrons.count(), electrons.count());
+        filled.evaluate(&electrons.spinors, &mut inverse);
+        inverse.invert_transpose();
+        Some(multiplet.measure(&electrons.spinors, filled, &inverse))
+    }
+}

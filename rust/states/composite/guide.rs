@@ -1,0 +1,112 @@
+//! The gap's guide, Σ|A⁻¹|² over the top level, from the steps of an elimination and at a like cost.
+//!
+//! Step t multiplies the row of generators at any spinor z by a matrix Θ_t(z). The polynomials f_a whose
+//! combination is 1 at electron i and 0 at the others are Θ_0(z)…Θ_(N−1)(z) x_i/r(z, i), where x_i is
+//! the inverses of the later Θ_t(z_i) applied to the pivot's unit vector, over the pivot. The generators
+//! (uX + vY)^o pick out the top level: they turn the f_a into one polynomial of degree 2l, whose
+//! coefficients are √C(2l, m) A⁻¹[m, i], up to a constant.
+
+use super::elimination::Elimination;
+use crate::lanes::{Complex, Isa, Real};
+use crate::numerics::ln_binomials;
+use crate::numerics::matrix::{Matrix, dot, subtract};
+use crate::numerics::polynomial::{divide, multiply};
+use num_complex::Complex64;
+
+pub struct Guide<S: Isa> {
+    /// The coefficients of (uX + vY)^o for each node, and of those times the Θ_t.
+    start: Matrix<S>,
+    polynomials: Matrix<S>,
+    /// The x_i.
+    vectors: Matrix<S>,
+    /// 1/C(2l, m)
+    metric: Vec<f64>,
+    /// Room for two polynomials.
+    scratch: [Vec<Complex<S>>; 2],
+}
+
+impl<S: Isa> Guide<S> {
+    pub fn new(electrons: usize, nodes: &[[Complex64; 2]]) -> Self {
+        let (width, length) = (nodes.len(), nodes.len() + electrons / nodes.len());
+        let mut start = Matrix::zeros(width, length);
+        vectorized!({
+            for (a, &[x, y]) in nodes.iter().enumerate() {
+                start[a][0] = Complex::real(1.0);
+                for _ in 1..width {
+                    multiply(&mut start[a][..width], [Complex::splat(x), Complex::splat(y)]);
+                }
+            }
+        });
+        Self {
+            polynomials: start.clone(),
+            start,
+            vectors: Matrix::zeros(electrons, width),
+            metric: ln_binomials(length - 2).iter().map(|c| (-c).exp()).collect(),
+            scratch: [length, length - 1].map(|length| vec![Complex::zero(); length]),
+        }
+    }
+
+    /// The guide, up to a constant.
+    pub fn measure(&mut self, elimination: &Elimination<S>) -> Real<S> {
+        self.advance_polynomials(elimination);
+        self.find_vectors(elimination);
+        vectorized!({
+            let ([combination, quotient], mut sum) = (&mut self.scratch, Real::zero());
+            for i in 0..self.vectors.rows {
+                combination.fill(Complex::zero());
+                for (a, x) in self.vectors[i].iter().enumerate() {
+                    subtract(combination, *x, &self.polynomials[a]);
+                }
+                let (spinor, _) = elimination.step(i);
+                divide(combination, [spinor.v, -spinor.u], quotient);
+                for (coefficient, weight) in quotient.iter().zip(&self.metric) {
+                    sum += coefficient.norm_sqr() * *weight;
+                }
+            }
+            sum
+        })
+    }
+
+    fn advance_polynomials(&mut self, elimination: &Elimination<S>) {
+        self.polynomials.tail(0).copy_from_slice(self.start.tail(0));
+        vectorized!({
+            let width = elimination.width;
+            for t in 0..self.vectors.rows {
+                let (a, (spinor, factors)) = (t % width, elimination.step(t));
+                let used = &mut self.scratch[0][..width + t / width + 1];
+                used.copy_from_slice(&self.polynomials[a][..width + t / width + 1]);
+                multiply(&mut self.polynomials[a][..used.len()], [spinor.v, -spinor.u]);
+                for (b, factor) in factors.iter().enumerate().skip(a + 1) {
+                    subtract(&mut self.polynomials[b], *factor, used);
+                }
+                if a > 0 {
+                    multiply(used, [spinor.u.conj(), spinor.v.conj()]);
+                }
+                for (b, factor) in factors[..a].iter().enumerate() {
+                    subtract(&mut self.polynomials[b], *factor, used);
+                }
+            }
+        })
+    }
+
+    fn find_vectors(&mut self, elimination: &Elimination<S>) {
+        let width = elimination.width;
+        vectorized!(unrolled!(width, {
+            for round in (0..self.vectors.rows).step_by(width) {
+                for a in 0..width {
+                    let (t, (own, factors)) = (round + a, elimination.step(round + a));
+                    for (i, x) in self.vectors.tail(0).chunks_exact_mut(width).take(t).enumerate() {
+                        let (other, _) = elimination.step(i);
+                        let mut sum = x[a] + dot(&x[a + 1..], &factors[a + 1..width]);
+                        if a > 0 {
+                            sum = own.overlap(other).mul_add(dot(&x[..a], &factors[..a]), sum);
+                        }
+                        x[a] = sum * other.bracket(own).reciprocal();
+                    }
+                    self.vectors[t].fill(Complex::zero());
+                    self.vectors[t][a] = factors[a];
+                }
+            }
+        }))
+    }
+}
