@@ -8,6 +8,7 @@ import numpy as np
 
 from hallmc.functional.arguments import real_array
 from hallmc.functional.model import Array
+from hallmc.system.errors import InputTypeError, InputValueError
 
 WALL = 1e30  # stands in for any higher potential, and for infinity
 _RUN = 32  # so few radii are taken to be outside a table if the first and the last are
@@ -18,9 +19,9 @@ class Potential:
 
     def __init__(self, omega0: float, function: Callable[[Any], Any] | None) -> None:
         if function is None and omega0 == 0:
-            raise ValueError("omega0 must be positive unless a potential confines the dot, not 0")
+            raise InputValueError("omega0 must be positive unless a potential confines the dot, not 0")
         if function is not None and not callable(function):
-            raise TypeError(f"potential must be a function of the radius or None, not {function!r}")
+            raise InputTypeError(f"potential must be a function of the radius or None, not {function!r}")
         self._omega0 = omega0
         self._function = np.zeros_like if function is None else function
 
@@ -30,11 +31,11 @@ class Potential:
             total = (self._omega0 * radius) ** 2 / 2 + added
         return np.where(total > -WALL, np.minimum(total, WALL), np.nan)
 
-    def undefined(self, radius: float) -> ValueError:
+    def undefined(self, radius: float) -> InputValueError:
         """The error for a radius that the dot needs, where the function has no value."""
         found = self._one(radius)
         shown = f"raise {found!r}" if isinstance(found, Exception) else f"be {found}"
-        error = ValueError(f"potential must be finite in the dot, and not {shown} at radius {radius:g}")
+        error = InputValueError(f"potential must be finite in the dot, and not {shown} at radius {radius:g}")
         error.__cause__ = found if isinstance(found, Exception) else None
         return error
 
@@ -47,7 +48,9 @@ class Potential:
         if values.shape == radius.shape:
             return values
         if values.ndim:
-            raise ValueError(f"potential(r) must have the shape of r, {radius.shape}, not {values.shape}")
+            raise InputValueError(
+                f"potential(r) must have the shape of r, {radius.shape}, not {values.shape}"
+            )
         if radius.size > _RUN:
             return np.concatenate([self._sample(half) for half in np.array_split(radius, 2)])
         if all(isinstance(self._one(end), Exception) for end in (radius[0], radius[-1])):

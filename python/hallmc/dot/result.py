@@ -10,22 +10,53 @@ import polars as pl
 
 from hallmc.dot.kohn_sham import KohnSham, State
 from hallmc.dot.moves import nearby
+from hallmc.system.shield import shielded
+from hallmc.system.value import Value
 
 _PROFILE_POINTS = 1001
 
 
-@dataclass(frozen=True, eq=False)
-class Dot:
-    """A solved dot, in effective atomic units.
+@dataclass(frozen=True)
+class Later:
+    """A dot that is solved on first use, from data alone. Whether it has been plays no part in `==`."""
 
-    Attributes:
-        energy: the total energy, without the Zeeman term.
-        angular_momentum: Σm, positive for the droplet in a positive field.
-        second_moment: ⟨Σr²⟩.
-        converged: whether the Kohn-Sham equations are met on a grid that holds the dot.
-        levels: `m`, `radial` (the number of nodes), `energy` and `occupation`, by ascending energy.
-        profile: `radius` (evenly spaced), `density`, `current` (paramagnetic), `physical_current`, `v_xc`
-            and `a_xc`. Currents and `a_xc` are azimuthal components.
+    solve: Callable[[], "Dot"] = field(compare=False)
+
+    @cached_property
+    def dot(self) -> "Dot":
+        return self.solve()
+
+
+@dataclass(frozen=True, eq=False)
+class Dot(Value):
+    """A solved dot, in effective atomic units. It can be compared, hashed, copied and pickled.
+
+    Attributes
+    ----------
+    electrons : int
+        Their number, N.
+    energy : float
+        The total energy in effective hartrees, without the Zeeman term.
+    angular_momentum : int
+        Σm, positive for the droplet in a positive field.
+    second_moment : float
+        ⟨Σr²⟩, in effective Bohr radii squared.
+    converged : bool
+        Whether the Kohn-Sham equations are met on a grid that holds the dot, and a finer grid agrees.
+    levels : polars.DataFrame
+        `m`, `radial` (the number of nodes), `energy` and `occupation` (0 or 1), by ascending energy.
+    profile : polars.DataFrame
+        `radius` (evenly spaced), `density`, `current` (paramagnetic), `physical_current`, `v_xc` and
+        `a_xc`. Currents and `a_xc` are azimuthal components.
+
+    Examples
+    --------
+    >>> import hallmc as hm
+    >>> dot = hm.solve_dot(3, omega0=1, omega_c=0, interaction=0)
+    >>> round(dot.energy, 6), round(dot.chemical_potential, 6), dot.ionised.electrons
+    (5.0, 2.0, 2)
+    >>> sorted(dot.levels.filter(occupation=1)["m"])
+    [-1, 0, 1]
     """
 
     electrons: int
@@ -35,29 +66,18 @@ class Dot:
     converged: bool
     levels: pl.DataFrame = field(repr=False)
     profile: pl.DataFrame = field(repr=False)
-    _solve: Callable[[int], "Dot"] = field(repr=False)
+    _ionised: Later = field(repr=False)
 
-    @cached_property
+    @property
+    @shielded
     def ionised(self) -> "Dot | None":
         """The ground state with one electron fewer, solved on first use. None if that leaves none."""
-        return self._solve(self.electrons - 1) if self.electrons > 1 else None
+        return self._ionised.dot if self.electrons > 1 else None
 
     @property
     def chemical_potential(self) -> float:
-        """E(N) − E(N − 1), the position of a Coulomb-blockade peak."""
+        """E(N) − E(N − 1), the position of a Coulomb-blockade peak, in effective hartrees."""
         return self.energy - (self.ionised.energy if self.ionised else 0)
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Dot):
-            return NotImplemented
-        same_tables = self.levels.equals(other.levels) and self.profile.equals(other.profile)
-        return same_tables and self._numbers() == other._numbers()
-
-    def __hash__(self) -> int:
-        return hash(self._numbers())
-
-    def _numbers(self) -> tuple[float, ...]:
-        return self.electrons, self.energy, self.angular_momentum, self.second_moment, self.converged
 
 
 def levels(problem: KohnSham, state: State) -> pl.DataFrame:

@@ -11,11 +11,14 @@ import numpy as np
 from hallmc.dot.kohn_sham import KohnSham, Physics, State
 from hallmc.dot.mesh import Mesh, fitting_mesh
 from hallmc.dot.potential import Potential
-from hallmc.dot.result import Dot, levels, profile
+from hallmc.dot.result import Dot, Later, levels, profile
 from hallmc.dot.search import lowest_state
 from hallmc.dot.survey import Survey
 from hallmc.functional import Functional
 from hallmc.system.arguments import integer, number
+from hallmc.system.errors import InputTypeError, InputValueError
+from hallmc.system.fork import require_polars
+from hallmc.system.shield import shielded
 
 _TOLERANCE = 1e-5  # on `State.residual`
 _ITERATIONS = 2000
@@ -28,6 +31,7 @@ _MAX_ELECTRONS = 200
 _MAX_MOMENTUM = 10**6  # per electron
 
 
+@shielded
 def solve_dot(
     electrons: int,
     omega0: float,
@@ -40,18 +44,51 @@ def solve_dot(
 ) -> Dot:
     """Solve the spin-polarised Kohn-Sham equations of a circular dot, in effective atomic units.
 
-    Args:
-        electrons: their number.
-        omega0: the frequency of the confining parabola ω₀²r²/2. It may be 0 if `potential` confines.
-        omega_c: the cyclotron frequency.
-        functional: `Functional()` by default. Its thickness also softens the Hartree potential.
-        angular_momentum: find the lowest state with this Σm, rather than the ground state.
-        potential: a function of the radius, or of an array of radii, added to the parabola. It needs
-            values only where the dot is, and infinity is a hard wall.
-        interaction: scales the Hartree and exchange-correlation terms.
+    Parameters
+    ----------
+    electrons : int
+        Their number, from 1 to 200.
+    omega0 : float
+        ħω₀ of the confining parabola ω₀²r²/2, in effective hartrees. It may be 0 if `potential` confines.
+    omega_c : float
+        The cyclotron energy ħω_c, in effective hartrees. Its sign is the field's.
+    functional : Functional, optional
+        `Functional()` by default. Its thickness also softens the Hartree potential.
+    angular_momentum : int, optional
+        Find the lowest state with this Σm, rather than the ground state.
+    potential : callable, optional
+        Added to the parabola. It takes a radius, or an array of radii, in effective Bohr radii, and gives
+        effective hartrees. It needs values only where the dot is, and infinity is a hard wall. It is not
+        called again once `solve_dot` has returned.
+    interaction : float, default 1
+        Scales the Hartree and exchange-correlation terms.
 
-    A run that does not converge issues a `RuntimeWarning`, and its result says so.
+    Returns
+    -------
+    Dot
+        `energy`, `angular_momentum`, `second_moment`, `converged`, `chemical_potential`, and two frames:
+        `levels`, with the columns `m`, `radial`, `energy` and `occupation`, and `profile`, with `radius`,
+        `density`, `current`, `physical_current`, `v_xc` and `a_xc`.
+
+    Warns
+    -----
+    RuntimeWarning
+        If the run does not converge. The message says why, and `converged` is False.
+
+    Examples
+    --------
+    >>> import hallmc as hm
+    >>> dot = hm.solve_dot(electrons=2, omega0=0.3, omega_c=0.4)
+    >>> round(dot.energy, 2), dot.angular_momentum, dot.converged
+    (1.25, 1, True)
+
+    One electron in a disc with a hard wall:
+
+    >>> disc = hm.solve_dot(1, 0, 0, potential=lambda r: 0 if r < 1 else float("inf"), interaction=0)
+    >>> round(disc.energy, 3)
+    2.892
     """
+    require_polars("solve_dot")
     electrons = integer("electrons", electrons, 1, _MAX_ELECTRONS)
     omega0, omega_c = number("omega0", omega0, high=1e6), number("omega_c", omega_c, -1e6, 1e6)
     interaction = number("interaction", interaction, high=1e3)
@@ -68,6 +105,7 @@ def solve_dot(
 
 def solve_on_mesh(mesh: Mesh, physics: Physics, electrons: int) -> Dot:
     """The ground state of fewer electrons, which fit where more did."""
+    require_polars("Dot.ionised")
     physics = replace(physics, electrons=electrons, angular_momentum=None)
     problem = KohnSham(mesh, physics)
     return _finish(problem, _search(problem, physics), physics, partial(solve_on_mesh, mesh, physics))
@@ -77,9 +115,9 @@ def _functional(functional: object) -> Functional:
     if functional is None:
         return Functional()
     if not isinstance(functional, Functional):
-        raise TypeError(f"functional must be a Functional or None, not {functional!r}")
+        raise InputTypeError(f"functional must be a Functional or None, not {functional!r}")
     if functional.model == "paper":
-        raise ValueError(
+        raise InputValueError(
             "functional must have the model 'hallmc' or 'rasolt-perrot', not 'paper': "
             "that one stops at filling 1/7, and a dot's edge goes down to 0"
         )
@@ -155,7 +193,7 @@ def _finish(problem: KohnSham, state: State, physics: Physics, solve: Callable[[
     failure = _failure(problem, state, change)
     if failure:
         dot = f"the dot of {physics.electrons} electrons at omega_c = {physics.omega_c:g}"
-        warnings.warn(f"{dot} did not converge: {failure}", RuntimeWarning, stacklevel=3)
+        warnings.warn(f"{dot} did not converge: {failure}", RuntimeWarning, stacklevel=4)
     return Dot(
         electrons=physics.electrons,
         energy=state.energy,
@@ -166,7 +204,7 @@ def _finish(problem: KohnSham, state: State, physics: Physics, solve: Callable[[
         converged=not failure,
         levels=levels(problem, state),
         profile=profile(problem, state),
-        _solve=solve,
+        _ionised=Later(partial(solve, physics.electrons - 1)),
     )
 
 

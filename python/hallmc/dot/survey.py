@@ -8,6 +8,7 @@ from scipy.integrate import cumulative_trapezoid
 
 from hallmc.dot.potential import WALL, Potential
 from hallmc.functional.model import Array
+from hallmc.system.errors import InputValueError
 
 _RADII = (1e-4, 1e5, 2**17)  # in steps of 1.6e-4 of the radius
 _DECAY = 16.0  # the outermost orbital falls by exp(−_DECAY) before the region ends
@@ -104,9 +105,9 @@ class Survey:
         return (self.radius > inner) & (self.radius < extent)
 
     @staticmethod
-    def escape(radius: float) -> ValueError:
+    def escape(radius: float) -> InputValueError:
         where = f"they pass radius {radius:.3g}" if radius < math.inf else "they make no well"
-        return ValueError(f"omega0 and potential must confine the electrons, but {where}")
+        return InputValueError(f"omega0 and potential must confine the electrons, but {where}")
 
     def _around(self, first: int, last: int, level: float, electrons: int) -> Region:
         """These radii and the tails on either side."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from hallmc.functional.model import Array
 from hallmc.system.arguments import plain
+from hallmc.system.errors import InputTypeError, InputValueError
 from hallmc.system.filling import parse_fraction
 
 
@@ -20,7 +21,7 @@ def real_array(name: str, value: object) -> Array:
             return array.astype(float, copy=False)
     except ValueError:
         pass  # ragged
-    raise TypeError(f"{name} must be a real number or an array of them, not {value!r}")
+    raise InputTypeError(f"{name} must be a real number or an array of them, not {value!r}")
 
 
 def filling_array(value: object) -> Array:
@@ -48,11 +49,11 @@ def _filling(value: object) -> float:
     if isinstance(value, Real | Decimal) and not isinstance(value, bool):
         return float(value)
     if not isinstance(value, str):
-        raise TypeError(message.format(value))
+        raise InputTypeError(message.format(value))
     try:
         return float(value if (exact := parse_fraction(value)) is None else exact)
     except ValueError:
-        raise ValueError(message.format(value)) from None
+        raise InputValueError(message.format(value)) from None
 
 
 def broadcast(**arrays: Array) -> tuple[Array, ...]:
@@ -61,4 +62,4 @@ def broadcast(**arrays: Array) -> tuple[Array, ...]:
         return np.broadcast_arrays(*arrays.values())
     except ValueError:
         shapes = " and ".join(f"{name} of shape {array.shape}" for name, array in arrays.items())
-        raise ValueError(f"{shapes} must broadcast to one shape") from None
+        raise InputValueError(f"{shapes} must broadcast to one shape") from None

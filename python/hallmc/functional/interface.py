@@ -18,6 +18,8 @@ from hallmc.functional.rasolt_perrot import rasolt_perrot
 from hallmc.functional.states import States
 from hallmc.functional.surface import Surface
 from hallmc.system.arguments import number
+from hallmc.system.errors import InputTypeError, InputValueError
+from hallmc.system.shield import shielded
 
 ModelName = Literal["hallmc", "paper", "rasolt-perrot"]
 
@@ -29,49 +31,96 @@ _CHUNK = 4096  # points at a time, so that the temporaries stay in the cache
 class Functional:
     """The exchange-correlation energy of the spin-polarised 2D electron gas in a magnetic field.
 
-    Args:
-        model: "hallmc" (this package's Monte Carlo tables), "paper" (Price and Das Sarma's fits and
-            spline, for 1/7 ≤ ν ≤ 2) or "rasolt-perrot" (the ν⁴ interpolation).
-        thickness: t in the interaction 1/√(r² + t²), in effective Bohr radii. Only for "hallmc".
-        cusps: whether the slope in ν jumps at the quantum Hall states. Not for "rasolt-perrot".
+    Parameters
+    ----------
+    model : {"hallmc", "paper", "rasolt-perrot"}, default "hallmc"
+        This package's Monte Carlo tables; Price and Das Sarma's fits and spline, for 1/7 ≤ ν ≤ 2; or the
+        ν⁴ interpolation.
+    thickness : float, default 0
+        t in the interaction 1/√(r² + t²), in effective Bohr radii. Only for "hallmc".
+    cusps : bool, default False
+        Whether the slope in ν jumps at the quantum Hall states. Not for "rasolt-perrot".
+
+    Examples
+    --------
+    >>> import hallmc as hm
+    >>> print(f"{hm.Functional().energy(1, rs=2):.2f} {hm.Functional(thickness=1).energy(1, rs=2):.2f}")
+    -0.91 -0.55
     """
 
     model: ModelName = "hallmc"
     thickness: float = 0.0
     cusps: bool = False
 
+    @shielded
     def __post_init__(self) -> None:
-        if self.model not in get_args(ModelName):
-            raise ValueError(f"model must be 'hallmc', 'paper' or 'rasolt-perrot', not {self.model!r}")
+        if not isinstance(self.model, str) or self.model not in get_args(ModelName):
+            raise InputValueError(f"model must be 'hallmc', 'paper' or 'rasolt-perrot', not {self.model!r}")
         object.__setattr__(self, "thickness", number("thickness", self.thickness))
         if not isinstance(self.cusps, bool | np.bool_):
-            raise TypeError(f"cusps must be True or False, not {self.cusps!r}")
+            raise InputTypeError(f"cusps must be True or False, not {self.cusps!r}")
         object.__setattr__(self, "model", str(self.model))
         object.__setattr__(self, "cusps", bool(self.cusps))
         if self.thickness and self.model != "hallmc":
-            raise ValueError(
+            raise InputValueError(
                 f"thickness must be 0 for model {self.model!r}, not {self.thickness!r}; "
                 "only 'hallmc' takes one"
             )
         if self.cusps and self.model == "rasolt-perrot":
-            raise ValueError("cusps must be False for model 'rasolt-perrot', not True; it has none")
+            raise InputValueError("cusps must be False for model 'rasolt-perrot', not True; it has none")
         _model(self)  # built now, so that the first call is as quick as the rest
 
+    @shielded
     def energy(self, filling: ArrayLike | Fraction, rs: ArrayLike) -> Array:
-        """The energy per electron in e²/εa. The arguments broadcast, and two scalars give a scalar.
+        """The energy per electron, ε(ν, r_s).
 
-        A filling is a number, a `Fraction` or text such as "1/3", from 0 to infinity.
+        Parameters
+        ----------
+        filling : float, Fraction, str or array_like
+            ν, from 0 to infinity. Text may be such as "1/3" or "inf".
+        rs : float or array_like
+            The radius of one electron's disc in effective Bohr radii, from 0 to infinity.
+
+        Returns
+        -------
+        numpy.ndarray or float
+            ε in e²/εa, in the shape to which the arguments broadcast. Two scalars give a scalar.
+
+        Examples
+        --------
+        >>> import hallmc as hm
+        >>> hm.Functional().energy([0, "1/3", "inf"], rs=0).round(2).tolist()
+        [-1.11, -1.0, -0.85]
         """
         arguments = {"filling": filling_array(filling), "rs": real_array("rs", rs)}
         for name, values in arguments.items():
             if (values < 0).any():
-                raise ValueError(f"{name} must be 0 or more, not {values[values < 0][0]:g}")
+                raise InputValueError(f"{name} must be 0 or more, not {values[values < 0][0]:g}")
         return self._evaluate(*broadcast(**arguments)).value
 
+    @shielded
     def compute(self, density: ArrayLike, vorticity: ArrayLike) -> dict[str, Array]:
-        """`zk`, `vrho` = ∂(n zk)/∂n and `vvort` = ∂(n zk)/∂v, in effective atomic units.
+        """The energy per electron and its derivatives, in effective atomic units.
 
-        The arguments broadcast. A negative density counts as zero, where all three vanish.
+        Parameters
+        ----------
+        density : float or array_like
+            n, per effective Bohr radius squared. A negative one counts as zero, where all results vanish.
+        vorticity : float or array_like
+            v = ∇ × (j/n), in effective hartrees over ħ. The filling is 2πn/|v|.
+
+        Returns
+        -------
+        dict of numpy.ndarray
+            `zk`, the energy per electron in effective hartrees, `vrho` = ∂(n zk)/∂n and
+            `vvort` = ∂(n zk)/∂v, each in the shape to which the arguments broadcast.
+
+        Examples
+        --------
+        >>> import hallmc as hm
+        >>> found = hm.Functional().compute(density=[0.1, 0.2], vorticity=0)
+        >>> found["zk"].round(2).tolist(), found["vrho"].round(2).tolist()
+        ([0], [0])
         """
         n, v = broadcast(density=real_array("density", density), vorticity=real_array("vorticity", vorticity))
         n = np.maximum(n, 0)
@@ -89,15 +138,40 @@ class Functional:
             "vvort": inverse_rs * energy.by_log_filling * filling * np.sign(v) / (-2 * np.pi),
         }
 
+    @shielded
     def potentials(
         self, density: ArrayLike, current: ArrayLike, *, spacing: float | tuple[float, float]
     ) -> dict[str, Array]:
-        """`v_xc`, `a_xc`, `vorticity` and `zk` on a uniform 2D grid, in effective atomic units.
+        """The exchange-correlation potentials on a uniform 2D grid, in effective atomic units.
 
-        Args:
-            density: of shape (nx, ny), so that x runs along the first axis.
-            current: the paramagnetic current's x and y components, of shape (2, nx, ny), as `a_xc` is.
-            spacing: the grid's step, or its steps in x and y.
+        Parameters
+        ----------
+        density : array_like, shape (nx, ny)
+            n, per effective Bohr radius squared, with x along the first axis. It may have empty regions.
+        current : array_like, shape (2, nx, ny)
+            The x and y components of the paramagnetic current, which is n times a velocity.
+        spacing : float or (float, float)
+            The grid's step, or its steps in x and y, in effective Bohr radii.
+
+        Returns
+        -------
+        dict of numpy.ndarray
+            `v_xc`, `vorticity` and `zk` in the shape of `density`, and `a_xc` in that of `current`.
+
+        Warns
+        -----
+        UserWarning
+            If part of the density is too narrow to have a vorticity.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import hallmc as hm
+        >>> x, y = np.mgrid[-3:3:61j, -3:3:61j]
+        >>> density = 0.15 * np.exp(-(x**2 + y**2) / 4)
+        >>> found = hm.Functional().potentials(density, 0.45 * density * [-y, x], spacing=0.1)
+        >>> print(found["vorticity"][30, 30].round(6), found["a_xc"].shape)
+        0.9 (2, 61, 61)
         """
         return potentials(self.compute, density, current, spacing)
 

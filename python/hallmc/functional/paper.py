@@ -6,6 +6,7 @@ from scipy.interpolate import CubicSpline
 from hallmc.data import read
 from hallmc.functional.fits import fillings_of, jump_per_gap, parameters, rational
 from hallmc.functional.model import Array, Energy
+from hallmc.system.errors import InputValueError
 
 # Lets through an end that was typed with six digits, or rounded on its way from a density and a vorticity.
 _SLACK = 1e-5
@@ -28,7 +29,7 @@ class PaperSpline:
     def __call__(self, filling: Array, rs: Array) -> Energy:
         outside = (filling < self._nodes[0] * (1 - _SLACK)) | (filling > self._nodes[-1] * (1 + _SLACK))
         if outside.any():
-            raise ValueError(
+            raise InputValueError(
                 f"filling (2π density/|vorticity|) must be from 1/7 to 2 for model 'paper', "
                 f"not {filling[outside][0]:.6g}; model 'hallmc' covers every filling"
             )

@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 
 from hallmc.functional.arguments import real_array
 from hallmc.functional.model import Array
+from hallmc.system.errors import InputValueError
 from hallmc.system.notices import warn
 
 # j/n means nothing where n is rounding error beside a neighbour's density, or about to underflow.
@@ -35,11 +36,13 @@ def potentials(
         real_array("spacing", spacing),
     )
     if n.ndim != 2 or min(n.shape) < 3:
-        raise ValueError(f"density must be a 2D array of at least 3 by 3 points, not of shape {n.shape}")
+        raise InputValueError(f"density must be a 2D array of at least 3 by 3 points, not of shape {n.shape}")
     if j.shape != (2, *n.shape):
-        raise ValueError(f"current must have shape {(2, *n.shape)}, its x and y components, not {j.shape}")
+        raise InputValueError(
+            f"current must have shape {(2, *n.shape)}, its x and y components, not {j.shape}"
+        )
     if steps.shape not in ((), (2,)) or not (np.isfinite(steps) & (steps > 0)).all():
-        raise ValueError(f"spacing must be one or two positive numbers, not {spacing!r}")
+        raise InputValueError(f"spacing must be one or two positive numbers, not {spacing!r}")
     steps = np.broadcast_to(steps, 2)
 
     def derivative(field: Array, axis: int) -> Array:
