@@ -1,5 +1,7 @@
 """The dot solver, against exact results, reference energies and its own derivatives."""
 
+import copy
+import pickle
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -11,7 +13,11 @@ from support import reference
 from hallmc.dot import kohn_sham, solve, solve_dot
 from hallmc.dot.grid import Grid
 from hallmc.dot.interaction import Interaction
+from hallmc.dot.mesh import fitting_mesh
+from hallmc.dot.potential import Potential
+from hallmc.dot.survey import Region, Survey
 from hallmc.functional import Functional
+from hallmc.system.errors import InputError
 
 DOTS = reference("dots")
 
@@ -99,19 +105,17 @@ def test_profile_potentials_are_the_ones_that_the_orbitals_feel():
     field = interaction(m, orbitals)
 
     felt = (field.scalar + m[:, None, None] * field.vector) * values[:, None] * orbitals * [[1], [2]]
-    v_xc = np.interp(r, interaction.fine_radius, field.v_local) + field.v_average
+    v_xc, a_xc = interaction.potentials(field, r)
     drift = (m[:, None] - m @ values**2 / field.density) / r
-    local = interaction.coulomb @ (grid.area * field.density) + v_xc + field.a_xc * drift
-    assert np.abs(field.a_xc * drift * values**2 @ grid.area).max() > 1e-3
+    local = interaction.coulomb @ (grid.area * field.density) + v_xc + a_xc * drift
+    assert np.abs(a_xc * drift * values**2 @ grid.area).max() > 1e-3
     assert_allclose(local * values**2 @ grid.area, felt.sum(axis=1) @ grid.area, rtol=0, atol=1e-4)
 
 
 @pytest.mark.parametrize("omega_c", [0.1, 1.7])
 def test_search_against_every_configuration(omega_c):
-    grid = Grid(14, 64)
-    problem = kohn_sham.KohnSham(
-        grid, (0.3 * grid.radius) ** 2 / 2, omega_c, Interaction(grid, Functional(), 1, 3)
-    )
+    mesh = fitting_mesh(Survey(Potential(0.3, None), omega_c), Region(0, 14, level=1, points=64))
+    problem = kohn_sham.KohnSham(mesh, kohn_sham.Physics(3, omega_c, Functional(), 1, None))
     choices = range(-2, 4) if omega_c < 1 else range(9)
     energies = {each: problem.relax(each).energy for each in combinations_with_replacement(choices, 3)}
     assert solve_dot(3, 0.3, omega_c).energy == pytest.approx(min(energies.values()), rel=2e-5)
@@ -139,14 +143,39 @@ def test_chemical_potential():
     assert solve_dot(1, 1, 0, interaction=0).chemical_potential == pytest.approx(1)
 
 
+def test_the_potential_is_not_called_later():
+    stiffness = 0.5
+    dot = solve_dot(3, 0, 0.5, potential=lambda r: stiffness * r**2, interaction=0)
+    stiffness = 50
+    for each in (pickle.loads(pickle.dumps(dot)), dot):
+        assert each.chemical_potential == pytest.approx(fock_darwin(-1, 0, 1, 0.5))
+        assert each.ionised.chemical_potential == pytest.approx(fock_darwin(1, 0, 1, 0.5))
+
+
+def test_a_dot_is_a_plain_value(droplet):
+    dot, twin = (solve_dot(2, 0.3, 0.4, potential=lambda r: 0.01 * r**4) for _ in range(2))
+    assert dot.ionised.electrons == 1  # solved for only one of them
+    assert dot == twin == copy.deepcopy(dot) == pickle.loads(pickle.dumps(dot))
+    assert twin == dot != droplet
+    assert len({dot, twin, droplet}) == 2
+
+
+def test_currents_vanish_linearly_at_the_centre():
+    profile = solve_dot(3, 0.2738263, 0.3154251).profile
+    for name in ("current", "physical_current", "a_xc"):
+        assert_allclose(profile[name][:4] / profile[name][1], range(4), rtol=0.01)
+    assert abs(profile["physical_current"][1]) < 0.02 * profile["physical_current"].abs().max()
+
+
 def test_failure_to_converge_is_reported(monkeypatch):
     monkeypatch.setattr(solve, "_ITERATIONS", 1)
-    with pytest.warns(RuntimeWarning, match="did not converge: its residual"):
+    with pytest.warns(RuntimeWarning, match="did not converge: its residual") as caught:
         assert not solve_dot(2, 0.3, 0.4).converged
+    assert caught[0].filename == __file__
 
 
 def test_a_grid_that_is_too_small_is_reported(monkeypatch):
-    monkeypatch.setattr(solve, "fitting_grid", lambda *_: Grid(4, 32))
+    monkeypatch.setattr(solve, "fitting_mesh", lambda survey, _: fitting_mesh(survey, Region(0, 4, 1, 32)))
     with pytest.warns(RuntimeWarning, match="end of the grid"):
         assert not solve_dot(2, 0.3, 0.4).converged
 
@@ -170,5 +199,6 @@ def test_a_grid_that_is_too_small_is_reported(monkeypatch):
     ],
 )
 def test_bad_arguments(change, error, message):
-    with pytest.raises(error, match=message):
+    with pytest.raises(error, match=message) as caught:
         solve_dot(**{"electrons": 2, "omega0": 0.3, "omega_c": 0.4} | change)
+    assert isinstance(caught.value, InputError)

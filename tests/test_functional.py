@@ -13,7 +13,7 @@ from hallmc.data import read
 from hallmc.functional import Functional
 from hallmc.functional.interface import from_tables
 from hallmc.functional.landscape import ROUNDING
-from hallmc.functional.limits import crystal
+from hallmc.functional.limits import crystal, span
 from hallmc.functional.states import States
 
 both = pytest.mark.parametrize("cusps", [False, True])
@@ -106,6 +106,34 @@ def test_a_dense_thick_layer_leaves_only_the_self_energy():
 def test_never_rises_with_rs(cusps, thickness):
     energy = Functional(cusps=cusps, thickness=thickness).energy(FILLINGS[:, None], RS)
     assert np.diff(energy).max() < 1e-12
+
+
+def test_a_very_thin_layer():
+    assert Functional(thickness=1e-6).energy(1, 2) == pytest.approx(-0.9051, abs=5e-4)
+
+
+@both
+def test_thickness_raises_the_energy_continuously_and_within_bounds(cusps):
+    """Softening by λ raises ε by at most λ, and nothing lies below the crystal or above the exchange."""
+    rng = np.random.default_rng(0)
+    nu, rs = rng.choice(FILLINGS, 5000), 10 ** rng.uniform(-3, 4, 5000)
+    coulomb = thinner = Functional(cusps=cusps).energy(nu, rs)
+    for thickness in (0, 1e-300, 1e-12, 1e-6, 1e-3, 0.1, 0.11, 3, 1e6):
+        energy, softening = Functional(cusps=cusps, thickness=thickness).energy, thickness / rs
+        found = energy(nu, rs)
+        assert (found > np.maximum(thinner, crystal(softening)) - 2e-6).all()
+        assert (found < np.minimum(coulomb + softening + 2e-6, 0)).all()
+        assert (found < crystal(softening) + span(softening) + 1e-3).all()
+        assert (energy(nu, rs * rng.uniform(1, 2, rs.size)) < found + 1e-12).all()
+        thinner = found
+
+
+@both
+def test_the_potentials_of_a_thin_layer_tend_to_the_coulomb_ones(cusps):
+    density, vorticity = np.geomspace(1e-4, 1, 30)[:, None], [0, 0.01, 0.3, 5]
+    thin, coulomb = (Functional(cusps=cusps, thickness=t).compute(density, vorticity) for t in (1e-6, 0))
+    for name in coulomb:
+        assert_allclose(thin[name], coulomb[name], rtol=0, atol=2e-5)
 
 
 @both

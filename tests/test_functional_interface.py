@@ -1,5 +1,7 @@
 """What all three models share, and the two models that serve for comparison."""
 
+import subprocess
+import sys
 from fractions import Fraction
 
 import numpy as np
@@ -8,6 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from hallmc.data import read
 from hallmc.functional import Functional
+from hallmc.system.errors import InputError
 
 UNBOUNDED = [{}, {"cusps": True}, {"thickness": 1}, {"model": "rasolt-perrot"}]
 PAPER = [{"model": "paper"}, {"model": "paper", "cusps": True}]
@@ -78,6 +81,22 @@ def test_paper_model_solves_appendix_b(cusps):
     assert_allclose(functional.energy(nu[:-1] + h / 2, rs), middle)
 
 
+def test_the_papers_model_exports_its_default_grid(tmp_path):
+    command = [sys.executable, "-m", "hallmc", "xc", "--model", "paper", "--export", "xc.dat"]
+    subprocess.run(command, cwd=tmp_path, check=True)
+    nu, rs, energy = np.loadtxt(tmp_path / "xc.dat", usecols=range(3), unpack=True)
+    assert (nu.min(), nu.max()) == pytest.approx((1 / 7, 2))
+    assert_allclose(energy, Functional(model="paper").energy(nu, rs))
+
+
+def test_the_papers_model_takes_its_ends_and_empty_points():
+    paper, density = Functional(model="paper"), np.geomspace(1e-4, 1, 200)
+    for nu in (1 / 7, 2):
+        zk = paper.compute(density, 2 * np.pi * density / nu)["zk"]
+        assert_allclose(zk, paper.energy(nu, (np.pi * density) ** -0.5) * (np.pi * density) ** 0.5)
+    assert paper.compute(0, 1)["zk"] == 0
+
+
 def test_rasolt_perrot_is_halfway_at_filling_one():
     expected = (-1.106103 * (1 - 0.211 + 0.012) - 2 * 0.444677456) / 2
     assert Functional(model="rasolt-perrot").energy(1, 2) == pytest.approx(expected)
@@ -130,6 +149,41 @@ class TestPlane:
         assert all(np.isfinite(each).all() for each in found.values())
 
 
+class TestBesideEmptyRegions:
+    x, y = np.mgrid[-5:5:101j, -5:5:101j]
+    square = x**2 + y**2
+    shapes = pytest.mark.parametrize(
+        "density",
+        [
+            pytest.param(0.15 * np.maximum(0, 1 - square / 16) ** 2, id="cap"),
+            pytest.param(0.1 * ((square > 4) & (square < 16)), id="ring"),
+            pytest.param(0.1 * (np.abs(x) + np.abs(y) < 3), id="diamond"),
+            pytest.param(0.1 * (x > 4.65), id="strip"),
+            pytest.param(0.1 * square * np.exp(-square), id="node"),
+            pytest.param(0.15 * (1 - square / 16), id="negative"),
+        ],
+    )
+
+    def rotating(self, density, gauge=0):
+        velocity = 0.45 * np.array([-self.y, self.x]) + gauge
+        return Functional().potentials(density, density * velocity, spacing=0.1)
+
+    @shapes
+    def test_rigid_rotation(self, density):
+        assert_allclose(self.rotating(density)["vorticity"][density > 1e-12], 0.9, rtol=1e-9)
+
+    @shapes
+    def test_gauge_invariance(self, density):
+        gradient = np.gradient(np.sin(self.x) * self.y**2, 0.1, edge_order=2)
+        plain, shifted = self.rotating(density), self.rotating(density, gradient)
+        for name in plain:
+            assert_allclose(shifted[name], plain[name], rtol=0, atol=1e-8)
+
+    def test_a_line_has_no_vorticity(self):
+        with pytest.warns(UserWarning, match="less than three points wide"):
+            self.rotating(0.1 * (np.abs(self.x) < 0.05))
+
+
 @pytest.mark.parametrize(
     ("call", "error", "message"),
     [
@@ -156,5 +210,6 @@ class TestPlane:
     ],
 )
 def test_bad_arguments(call, error, message):
-    with pytest.raises(error, match=message):
+    with pytest.raises(error, match=message) as caught:
         call()
+    assert isinstance(caught.value, InputError)

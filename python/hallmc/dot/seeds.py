@@ -1,24 +1,32 @@
 """The states from which a search starts."""
 
+import heapq
 import math
 from collections import Counter
+from collections.abc import Sequence
 from functools import cache
-from itertools import permutations
+from itertools import combinations_with_replacement, islice, permutations
 
 import numpy as np
 
 from hallmc.dot.kohn_sham import Configuration, KohnSham, State
 
 _KEPT = 4  # ways of sharing the electrons among the wells that a search goes on from
+_SCREENED = 20_000  # and the most whose angular momentum is looked at
 
 Level = tuple[float, int, int]  # its energy without interactions, its m and its well
+Sharing = tuple[int, ...]  # each electron's well, ascending
 
 
 def seeds(problem: KohnSham, electrons: int, total: int | None) -> list[State]:
     """Simple states, relaxed: droplets in the lowest well, and the best ways to share among all wells."""
-    wells = _Wells(problem, electrons, total)
+    wells = _Wells(problem, electrons)
     lowest = sorted(level for each in wells.levels for level in each)[:electrons]
-    shared = wells.shared([well for *_, well in lowest])
+    starts = [tuple(sorted(well for *_, well in lowest)), *wells.undivided()]
+    if total is not None and len(wells.levels) > 1:
+        # Moving one electron then overshoots the total by far, so the walk needs a start that is near it.
+        starts += [*wells.shared(starts, None), *wells.nearest(total)]
+    shared = list(wells.shared(starts, total).values())
     droplets = _droplets(electrons, lowest[0][1], problem.omega_c, total)
     known = {state.configuration for state in shared}
     return shared + [problem.relax(each) for each in droplets if each not in known]
@@ -27,8 +35,8 @@ def seeds(problem: KohnSham, electrons: int, total: int | None) -> list[State]:
 class _Wells:
     """States in which each well has its lowest bare levels filled."""
 
-    def __init__(self, problem: KohnSham, electrons: int, total: int | None) -> None:
-        self._problem, self._electrons, self._total = problem, electrons, total
+    def __init__(self, problem: KohnSham, electrons: int) -> None:
+        self._problem, self._electrons = problem, electrons
         self._homes = cache(lambda m: np.array(problem.bare_levels.wells(problem.bare_levels(m)[1])))
         mesh = problem.mesh
         r, potential = mesh.radius.ravel(), mesh.potential.ravel()
@@ -38,23 +46,41 @@ class _Wells:
             for well in range(len(mesh.dividers) + 1)
         ]
 
-    def shared(self, start: list[int]) -> list[State]:
-        """From these wells, one for each electron, or any single well, move electrons while that gains."""
+    def undivided(self) -> list[Sharing]:
+        return [(well,) * self._electrons for well in range(len(self.levels))]
+
+    def nearest(self, total: int) -> list[Sharing]:
+        """The sharings whose own angular momentum is closest to `total`."""
+        every = islice(combinations_with_replacement(range(len(self.levels)), self._electrons), _SCREENED)
+        return heapq.nsmallest(
+            3 * _KEPT,
+            filter(self._fits, every),
+            key=lambda each: abs(total - sum(m for m, _ in self._filled(each))),
+        )
+
+    def shared(self, trials: list[Sharing], total: int | None) -> dict[Sharing, State]:
+        """The best sharings, from moving one electron at a time out of the best of these."""
         wells = range(len(self.levels))
-        trials = [tuple(sorted(start)), *((well,) * self._electrons for well in wells)]
-        found: dict[tuple[int, ...], State] = {}
+        found: dict[Sharing, State] = {}
         while trials:
-            for each in trials:
-                if each not in found and all(n <= len(self.levels[w]) for w, n in Counter(each).items()):
-                    found[each] = self._state(each)
-            best = min(found, key=lambda each: found[each].energy)
+            found |= {each: self._state(each, total) for each in dict.fromkeys(trials) if self._fits(each)}
+            best = sorted(found, key=lambda each: found[each].energy)[:_KEPT]
             moved = (
-                tuple(sorted((Counter(best) - Counter([source]) + Counter([target])).elements()))
+                tuple(sorted((Counter(each) - Counter([source]) + Counter([target])).elements()))
+                for each in best
                 for source, target in permutations(wells, 2)
-                if source in best and best.count(target) < len(self.levels[target])
+                if source in each
             )
-            trials = [each for each in moved if each not in found]
-        return sorted(found.values(), key=lambda state: state.energy)[:_KEPT]
+            trials = [each for each in moved if each not in found and self._fits(each)]
+        return {each: found[each] for each in best}
+
+    def _fits(self, sharing: Sharing) -> bool:
+        return all(count <= len(self.levels[well]) for well, count in Counter(sharing).items())
+
+    def _filled(self, sharing: Sharing) -> list[tuple[int, int]]:
+        """The m and the well of each electron."""
+        counts = Counter(sharing).items()
+        return sorted(level[1:] for well, count in counts for level in self.levels[well][:count])
 
     def _lowest(self, well: int, bottom: float) -> list[Level]:
         """A well's lowest levels, as many as there are electrons."""
@@ -72,17 +98,27 @@ class _Wells:
         span = range(centre - self._electrons, centre + self._electrons + 1)
         return sorted((energy, m, well) for m in span for energy in energies(m))[: self._electrons]
 
-    def _state(self, wells: tuple[int, ...]) -> State:
-        chosen = sorted(
-            level[1:] for well, count in Counter(wells).items() for level in self.levels[well][:count]
-        )
-        configuration = _shifted([m for m, _ in chosen], self._total)
+    def _state(self, sharing: Sharing, total: int | None) -> State:
+        """All the electrons make up what is missing from the total, or one well's if that costs less."""
+        filled = self._filled(sharing)
+        options = []
+        for movers in [set(sharing), *({well} for well in set(sharing) if total is not None)]:
+            fixed = [each for each in filled if each[1] not in movers]
+            m, wells = zip(*(each for each in filled if each[1] in movers), strict=True)
+            rest = None if total is None else total - sum(each for each, _ in fixed)
+            options.append(self._orbitals([*fixed, *zip(_shifted(m, rest), wells, strict=True)]))
+        bare = self._problem.bare_levels
+        taken = min(options, key=lambda option: sum(bare(m)[0][level] for m, level in option))
+        configuration, levels = zip(*taken, strict=True)
+        return self._problem.relax(configuration, np.eye(len(self._homes(configuration[0])))[list(levels)])
+
+    def _orbitals(self, wanted: list[tuple[int, int]]) -> list[tuple[int, int]]:
+        """For each m and well, that m and its lowest free bare level, in that well if there is one."""
         taken: list[tuple[int, int]] = []
-        for m, (_, well) in zip(configuration, chosen, strict=True):
+        for m, well in sorted(wanted):
             preferred = np.argsort(self._homes(m) != well, kind="stable")
             taken.append(next((m, level) for level in preferred if (m, level) not in taken))
-        start = np.eye(len(self._homes(configuration[0])))[[level for _, level in taken]]
-        return self._problem.relax(configuration, start)
+        return taken
 
 
 def _droplets(electrons: int, centre: int, omega_c: float, total: int | None) -> list[Configuration]:
@@ -97,7 +133,7 @@ def _droplets(electrons: int, centre: int, omega_c: float, total: int | None) ->
     return list(dict.fromkeys(_shifted(sorted(map(int, each)), total) for each in (droplet, spread)))
 
 
-def _shifted(m: list[int], total: int | None) -> Configuration:
+def _shifted(m: Sequence[int], total: int | None) -> Configuration:
     """Share what is missing from the total among the electrons, the outermost first."""
     each, rest = divmod(0 if total is None else total - sum(m), len(m))
     return tuple(own + each + (index >= len(m) - rest) for index, own in enumerate(m))

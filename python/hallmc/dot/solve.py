@@ -168,7 +168,9 @@ def _leaks(problem: KohnSham, state: State) -> tuple[bool, bool]:
 def _refine(problem: KohnSham, state: State, physics: Physics) -> tuple[KohnSham, State, float]:
     """The state on the first grid whose energy a finer one confirms, and the relative change on that one."""
     for refinement in range(1, _REFINEMENTS + 1):
-        state = problem.relax(state.configuration, state.coefficients, tolerance=_TOLERANCE, iterations=200)
+        state = problem.relax(
+            state.configuration, state.coefficients, tolerance=_TOLERANCE, iterations=_ITERATIONS // 10
+        )
         finer = KohnSham(problem.mesh, physics, refinement)
         check = finer.relax(state.configuration, finer.adopt(problem, state))
         orbitals = finer.amplitudes(check.configuration, check.coefficients)
