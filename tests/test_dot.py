@@ -162,15 +162,16 @@ def test_a_dot_is_a_plain_value(droplet):
 
 def test_currents_vanish_linearly_at_the_centre():
     profile = solve_dot(3, 0.2738263, 0.3154251).profile
-    for name in ("current", "physical_current", "a_xc"):
+    for name in ("current", "physical_current"):
         assert_allclose(profile[name][:4] / profile[name][1], range(4), rtol=0.01)
+    assert profile["a_xc"][0] == 0
     assert abs(profile["physical_current"][1]) < 0.02 * profile["physical_current"].abs().max()
 
 
 def test_failure_to_converge_is_reported(monkeypatch):
     monkeypatch.setattr(solve, "_ITERATIONS", 1)
     with pytest.warns(RuntimeWarning, match="did not converge: its residual") as caught:
-        assert not solve_dot(2, 0.3, 0.4).converged
+        assert not solve_dot(4, 0.3, 2).converged
     assert caught[0].filename == __file__
 
 

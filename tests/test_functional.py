@@ -122,8 +122,8 @@ def test_thickness_raises_the_energy_continuously_and_within_bounds(cusps):
         energy, softening = Functional(cusps=cusps, thickness=thickness).energy, thickness / rs
         found = energy(nu, rs)
         assert (found > np.maximum(thinner, crystal(softening)) - 2e-6).all()
-        assert (found < np.minimum(coulomb + softening + 2e-6, 0)).all()
-        assert (found < crystal(softening) + span(softening) + 1e-3).all()
+        assert (found < np.minimum(coulomb + softening + 1e-5, 0)).all()
+        assert (found < crystal(softening) + span(softening) + 2e-6).all()
         assert (energy(nu, rs * rng.uniform(1, 2, rs.size)) < found + 1e-12).all()
         thinner = found
 

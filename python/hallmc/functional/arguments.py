@@ -38,7 +38,7 @@ def _unmasked(value: Any, dtype: type | None = None) -> np.ndarray:
         value = list(value)
     if not isinstance(value, list | tuple | np.ma.MaskedArray):
         return np.asarray(value, dtype)
-    array = np.ma.asarray(value, dtype)
+    array: Any = np.ma.asarray(value, dtype)
     if np.ma.is_masked(array):
         array = array.astype(float if array.dtype.kind in "iuf" else object).filled(np.nan)
     return np.asarray(array)

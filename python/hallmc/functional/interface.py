@@ -120,7 +120,7 @@ class Functional:
         >>> import hallmc as hm
         >>> found = hm.Functional().compute(density=[0.1, 0.2], vorticity=0)
         >>> found["zk"].round(2).tolist(), found["vrho"].round(2).tolist()
-        ([0], [0])
+        ([-0.5, -0.7], [-0.74, -1.04])
         """
         n, v = broadcast(density=real_array("density", density), vorticity=real_array("vorticity", vorticity))
         n = np.maximum(n, 0)

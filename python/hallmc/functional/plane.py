@@ -65,7 +65,7 @@ def potentials(
 def _extension(n: Array, known: np.ndarray) -> csr_array:
     """The matrix that continues a field from the `known` points to all that have electrons."""
     occupied = ~(n <= 0)
-    here = np.argwhere(occupied).T
+    here: np.ndarray = np.argwhere(occupied).T
     nearest, stranded = here, np.ones(here.shape[1], dtype=bool)
     if known.any():
         nearest = distance_transform_edt(~known, return_distances=False, return_indices=True)[:, occupied]
