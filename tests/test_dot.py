@@ -170,8 +170,9 @@ def test_currents_vanish_linearly_at_the_centre():
 
 def test_failure_to_converge_is_reported(monkeypatch):
     monkeypatch.setattr(solve, "_ITERATIONS", 1)
+    monkeypatch.setattr(solve, "_TOLERANCE", 1e-7)  # so small a dot meets the usual one in a step or two
     with pytest.warns(RuntimeWarning, match="did not converge: its residual") as caught:
-        assert not solve_dot(4, 0.3, 2).converged
+        assert not solve_dot(2, 0.3, 0.4).converged
     assert caught[0].filename == __file__
 
 

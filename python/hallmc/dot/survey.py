@@ -118,7 +118,8 @@ class Survey:
         rate, decay = self._decay(outwards, level)
         end, spent = np.minimum(np.searchsorted(decay, [_DECAY, 1.5 * _DECAY]), len(outwards) - 1)
         # Coarse steps let neighbouring dots share a grid, so that its error cancels between them.
-        extent = min(2 ** (math.ceil(8 * math.log2(r[outwards[end]])) / 8), r[outwards[spent]])
+        rounded = (2 ** (math.ceil(steps * math.log2(r[outwards[end]])) / steps) for steps in (8, 32, 128))
+        extent = next((each for each in rounded if each <= r[outwards[spent]]), r[outwards[spent]])
 
         inwards = np.arange(first, low - 1, -1)
         start = inwards[min(int(np.searchsorted(self._decay(inwards, level)[1], _DECAY)), len(inwards) - 1)]
