@@ -36,7 +36,9 @@ def held_back() -> dict[Fraction, float]:
     for filling in (Fraction(1, m) for m in (20, 10, 9, 8)):
         nu = float(filling)
         energy[filling] = nu**0.5 * (-0.782133 + 0.2410 * nu + 0.16 * nu**2)
-    fitted = reference("limits").filter(pl.col("filling").str.contains("/"), quantity="energy")
+    fitted = reference("limits").filter(
+        pl.col("filling").is_in(["1/3", "2/5"]), quantity="energy", polarisation=1
+    )
     known = energy | {Fraction(row[1]): row[2] * (Fraction(row[1]) / 2) ** 0.5 for row in fitted.rows()}
     for filling in map(Fraction, ("2/5", "1/3", "1/4", "2/9", "1/10", "1/20")):
         energy[1 - filling] = (filling * known[filling] - (1 - 2 * filling) * (np.pi / 8) ** 0.5) / (

@@ -13,7 +13,7 @@ from hallmc.data import read
 from hallmc.functional import Functional
 from hallmc.functional.interface import from_tables
 from hallmc.functional.landscape import ROUNDING
-from hallmc.functional.limits import crystal
+from hallmc.functional.limits import crystal, span
 from hallmc.functional.states import States
 
 both = pytest.mark.parametrize("cusps", [False, True])
@@ -35,7 +35,9 @@ def gap_from_cusp(energy, filling, rs, step=1e-7):
 @pytest.mark.parametrize(("cusps", "tolerance"), [(True, 0.004), (False, 0.012)])
 def test_energies_that_were_not_fitted_and_their_partners(cusps, tolerance):
     known = {Fraction(text): value for text, value, _ in reference("lowest_level").rows()}
-    for text, value in reference("limits").filter(quantity="energy").select("filling", "value").rows():
+    for text, value in (
+        reference("limits").filter(quantity="energy", polarisation=1).select("filling", "value").rows()
+    ):
         if "/" in text:
             known[Fraction(text)] = value * (Fraction(text) / 2) ** 0.5
     full = -np.sqrt(np.pi / 8)
@@ -47,7 +49,9 @@ def test_energies_that_were_not_fitted_and_their_partners(cusps, tolerance):
 @both
 def test_limits(cusps):
     functional = Functional(cusps=cusps)
-    limits = dict(reference("limits").filter(quantity="energy").select("filling", "value").rows())
+    limits = dict(
+        reference("limits").filter(quantity="energy", polarisation=1).select("filling", "value").rows()
+    )
     assert_allclose(functional.energy(0, RS), limits.pop("0"), atol=1e-6, rtol=0)
     assert functional.energy("inf", 0) == pytest.approx(limits.pop("inf"), abs=1e-6)
     # Three standard errors of the tables' least exact energies.
@@ -106,6 +110,34 @@ def test_a_dense_thick_layer_leaves_only_the_self_energy():
 def test_never_rises_with_rs(cusps, thickness):
     energy = Functional(cusps=cusps, thickness=thickness).energy(FILLINGS[:, None], RS)
     assert np.diff(energy).max() < 1e-12
+
+
+def test_a_very_thin_layer():
+    assert Functional(thickness=1e-6).energy(1, 2) == pytest.approx(-0.9051, abs=5e-4)
+
+
+@both
+def test_thickness_raises_the_energy_continuously_and_within_bounds(cusps):
+    """Softening by λ raises ε by at most λ, and nothing lies below the crystal or above the exchange."""
+    rng = np.random.default_rng(0)
+    nu, rs = rng.choice(FILLINGS, 5000), 10 ** rng.uniform(-3, 4, 5000)
+    coulomb = thinner = Functional(cusps=cusps).energy(nu, rs)
+    for thickness in (0, 1e-300, 1e-12, 1e-6, 1e-3, 0.1, 0.11, 3, 1e6):
+        energy, softening = Functional(cusps=cusps, thickness=thickness).energy, thickness / rs
+        found = energy(nu, rs)
+        assert (found > np.maximum(thinner, crystal(softening)) - 2e-6).all()
+        assert (found < np.minimum(coulomb + softening + 1e-5, 0)).all()
+        assert (found < crystal(softening) + span(softening) + 2e-6).all()
+        assert (energy(nu, rs * rng.uniform(1, 2, rs.size)) < found + 1e-12).all()
+        thinner = found
+
+
+@both
+def test_the_potentials_of_a_thin_layer_tend_to_the_coulomb_ones(cusps):
+    density, vorticity = np.geomspace(1e-4, 1, 30)[:, None], [0, 0.01, 0.3, 5]
+    thin, coulomb = (Functional(cusps=cusps, thickness=t).compute(density, vorticity) for t in (1e-6, 0))
+    for name in coulomb:
+        assert_allclose(thin[name], coulomb[name], rtol=0, atol=2e-5)
 
 
 @both

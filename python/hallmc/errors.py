@@ -1,10 +1,11 @@
 """What users are told. A ValueError or TypeError that is no `InputError` is a fault of hallmc's own."""
 
+import functools
 import inspect
 import warnings
 from pathlib import Path
 
-_PACKAGE = str(Path(__file__).parent)
+_OURS = (str(Path(__file__).parent), functools.__file__)  # the latter calls cached properties
 
 
 class InputError(Exception):
@@ -19,9 +20,9 @@ class InputTypeError(InputError, TypeError):
     pass
 
 
-def warn(message: str) -> None:
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """The warning points at the user's line."""
     frame, level = inspect.currentframe(), 1
-    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+    while frame is not None and frame.f_code.co_filename.startswith(_OURS):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
 from hallmc.dot.potential import WALL, Potential
+from hallmc.errors import InputValueError
 from hallmc.functional.model import Array
 
 _RADII = (1e-4, 1e5, 2**17)  # in steps of 1.6e-4 of the radius
@@ -104,9 +105,9 @@ class Survey:
         return (self.radius > inner) & (self.radius < extent)
 
     @staticmethod
-    def escape(radius: float) -> ValueError:
+    def escape(radius: float) -> InputValueError:
         where = f"they pass radius {radius:.3g}" if radius < math.inf else "they make no well"
-        return ValueError(f"omega0 and potential must confine the electrons, but {where}")
+        return InputValueError(f"omega0 and potential must confine the electrons, but {where}")
 
     def _around(self, first: int, last: int, level: float, electrons: int) -> Region:
         """These radii and the tails on either side."""
@@ -117,7 +118,8 @@ class Survey:
         rate, decay = self._decay(outwards, level)
         end, spent = np.minimum(np.searchsorted(decay, [_DECAY, 1.5 * _DECAY]), len(outwards) - 1)
         # Coarse steps let neighbouring dots share a grid, so that its error cancels between them.
-        extent = min(2 ** (math.ceil(8 * math.log2(r[outwards[end]])) / 8), r[outwards[spent]])
+        rounded = (2 ** (math.ceil(steps * math.log2(r[outwards[end]])) / steps) for steps in (8, 32, 128))
+        extent = next((each for each in rounded if each <= r[outwards[spent]]), r[outwards[spent]])
 
         inwards = np.arange(first, low - 1, -1)
         start = inwards[min(int(np.searchsorted(self._decay(inwards, level)[1], _DECAY)), len(inwards) - 1)]

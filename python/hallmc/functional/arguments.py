@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hallmc.arguments import plain
+from hallmc.errors import InputTypeError, InputValueError
 from hallmc.functional.model import Array
 from hallmc.physics.fillings import parse_fraction
 
@@ -20,7 +21,7 @@ def real_array(name: str, value: object) -> Array:
             return array.astype(float, copy=False)
     except ValueError:
         pass  # ragged
-    raise TypeError(f"{name} must be a real number or an array of them, not {value!r}")
+    raise InputTypeError(f"{name} must be a real number or an array of them, not {value!r}")
 
 
 def filling_array(value: object) -> Array:
@@ -37,7 +38,7 @@ def _unmasked(value: Any, dtype: type | None = None) -> np.ndarray:
         value = list(value)
     if not isinstance(value, list | tuple | np.ma.MaskedArray):
         return np.asarray(value, dtype)
-    array = np.ma.asarray(value, dtype)
+    array: Any = np.ma.asarray(value, dtype)
     if np.ma.is_masked(array):
         array = array.astype(float if array.dtype.kind in "iuf" else object).filled(np.nan)
     return np.asarray(array)
@@ -48,11 +49,11 @@ def _filling(value: object) -> float:
     if isinstance(value, Real | Decimal) and not isinstance(value, bool):
         return float(value)
     if not isinstance(value, str):
-        raise TypeError(message.format(value))
+        raise InputTypeError(message.format(value))
     try:
         return float(value if (exact := parse_fraction(value)) is None else exact)
     except ValueError:
-        raise ValueError(message.format(value)) from None
+        raise InputValueError(message.format(value)) from None
 
 
 def broadcast(**arrays: Array) -> tuple[Array, ...]:
@@ -61,4 +62,4 @@ def broadcast(**arrays: Array) -> tuple[Array, ...]:
         return np.broadcast_arrays(*arrays.values())
     except ValueError:
         shapes = " and ".join(f"{name} of shape {array.shape}" for name, array in arrays.items())
-        raise ValueError(f"{shapes} must broadcast to one shape") from None
+        raise InputValueError(f"{shapes} must broadcast to one shape") from None

@@ -4,8 +4,10 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from hallmc.data import read
-from hallmc.functional.fits import fillings_of, jump_per_gap, parameters, rational
+from hallmc.errors import InputValueError
+from hallmc.functional.fits import fillings_of, jump_per_gap, parameters
 from hallmc.functional.model import Array, Energy
+from hallmc.physics.rational import with_slope
 
 # Lets through an end that was typed with six digits, or rounded on its way from a density and a vorticity.
 _SLACK = 1e-5
@@ -28,12 +30,12 @@ class PaperSpline:
     def __call__(self, filling: Array, rs: Array) -> Energy:
         outside = (filling < self._nodes[0] * (1 - _SLACK)) | (filling > self._nodes[-1] * (1 + _SLACK))
         if outside.any():
-            raise ValueError(
+            raise InputValueError(
                 f"filling (2π density/|vorticity|) must be from 1/7 to 2 for model 'paper', "
                 f"not {filling[outside][0]:.6g}; model 'hallmc' covers every filling"
             )
         weight, slope = (np.ascontiguousarray(self._cardinal(filling, order).T) for order in (0, 1))
-        energy, by_rs = rational(self._energies[..., None], rs)
+        energy, by_rs = with_slope(self._energies[..., None], rs)
         value, by_filling, by_log_rs = (
             (weight * energy).sum(0),
             (slope * energy).sum(0),
@@ -42,7 +44,7 @@ class PaperSpline:
 
         # Appendix B's equations are solved by adding Δ|ν − ν_j|/2, less the natural spline through it.
         for kink, fit in zip(self._kinks, self._gaps.T, strict=True):
-            jump, jump_by_rs = rational(fit, rs)
+            jump, jump_by_rs = with_slope(fit, rs)
             at_nodes = np.abs(self._nodes - kink)
             shape = (np.abs(filling - kink) - at_nodes @ weight) / 2
             value += jump * shape

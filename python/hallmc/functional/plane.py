@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.ndimage import distance_transform_edt, label, maximum_filter
 from scipy.sparse import csr_array
 
-from hallmc.errors import warn
+from hallmc.errors import InputValueError, warn
 from hallmc.functional.arguments import real_array
 from hallmc.functional.model import Array
 
@@ -35,11 +35,13 @@ def potentials(
         real_array("spacing", spacing),
     )
     if n.ndim != 2 or min(n.shape) < 3:
-        raise ValueError(f"density must be a 2D array of at least 3 by 3 points, not of shape {n.shape}")
+        raise InputValueError(f"density must be a 2D array of at least 3 by 3 points, not of shape {n.shape}")
     if j.shape != (2, *n.shape):
-        raise ValueError(f"current must have shape {(2, *n.shape)}, its x and y components, not {j.shape}")
+        raise InputValueError(
+            f"current must have shape {(2, *n.shape)}, its x and y components, not {j.shape}"
+        )
     if steps.shape not in ((), (2,)) or not (np.isfinite(steps) & (steps > 0)).all():
-        raise ValueError(f"spacing must be one or two positive numbers, not {spacing!r}")
+        raise InputValueError(f"spacing must be one or two positive numbers, not {spacing!r}")
     steps = np.broadcast_to(steps, 2)
 
     def derivative(field: Array, axis: int) -> Array:
@@ -62,7 +64,7 @@ def potentials(
 def _extension(n: Array, known: np.ndarray) -> csr_array:
     """The matrix that continues a field from the `known` points to all that have electrons."""
     occupied = ~(n <= 0)
-    here = np.argwhere(occupied).T
+    here: np.ndarray = np.argwhere(occupied).T
     nearest, stranded = here, np.ones(here.shape[1], dtype=bool)
     if known.any():
         nearest = distance_transform_edt(~known, return_distances=False, return_indices=True)[:, occupied]

@@ -4,9 +4,10 @@ import numpy as np
 import polars as pl
 from scipy.interpolate import CubicSpline
 
-from hallmc.functional.fits import fillings_of, jump_per_gap, parameters, rational
+from hallmc.functional.fits import fillings_of, jump_per_gap, parameters
 from hallmc.functional.limits import EXCHANGE, crystal, span, zero_field
 from hallmc.functional.model import Array
+from hallmc.physics.rational import with_slope
 
 FITTED_RS = 50.0
 # Mixing energies are compared at r_s plus this, since at r_s = 0 their ratio is 0/0.
@@ -74,7 +75,7 @@ def _falling(fits: Array, rs: Array, floor: Array) -> Array:
     Past the fitted range they go on linearly in 1/r_s, so they level off.
     """
     rs = rs[:, None, None]
-    value, slope = rational(fits, np.minimum(rs, FITTED_RS))
+    value, slope = with_slope(fits, np.minimum(rs, FITTED_RS))
     value += slope * (1 - FITTED_RS / np.maximum(rs, FITTED_RS))
     falling = np.minimum.accumulate(np.minimum(value, fits[0]), axis=0)
     return np.asarray(np.maximum(falling, floor))

@@ -35,7 +35,7 @@ class Correlations(NamedTuple):
 
 
 def correlations(sampler: Sampler, options: Options, state: TrialState, n: int, row: Row) -> Correlations:
-    diameter, width = math.sqrt(n), CONTACT_BIN_WIDTH if state.opposite_spins_meet else BIN_WIDTH
+    diameter, width = math.sqrt(n), BIN_WIDTH if state.contact(gap=False) else CONTACT_BIN_WIDTH
     bins, moments = math.ceil(diameter / width), math.ceil(LARGEST_WAVEVECTOR * diameter / 2)
     point = options.point(state, n, Pairs(bins, moments), COULOMB)
     usual = defaults.SPINFUL_STRUCTURE if state.spin_down(n) else defaults.STRUCTURE

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from hallmc.physics.states.levels import Levels, spin_splits
+from hallmc.physics.states.levels import STEEP_CUSP, Levels, spin_splits
 from hallmc.physics.states.state import Grade, Pace, Span, TrialState
 
 # The largest default size, where the projection has an order that grows with N.
@@ -55,6 +55,15 @@ class Composite(Levels):
     @property
     def in_paper(self) -> bool:
         return (self.pairs, self.down, self.direction) == (1, 0, 1)
+
+    def contact(self, gap: bool) -> int:
+        """The projection takes a power of r_ij from each of two electrons for each order that it has."""
+        orders = [self.pairs if self.direction < 0 else min(n - 1, self.pairs) for n in (self.up, self.down)]
+        return min(1, 2 * self.pairs - sum(orders)) if self.down else 1
+
+    def opposite_f(self, jastrow_f: float) -> float:
+        """The steep cusp lowers the energy of Halperin's states, such as 2/5, and raises the others'."""
+        return float(STEEP_CUSP * jastrow_f) if (self.up, self.direction) == (1, 1) else jastrow_f
 
     def flux(self, electrons: int) -> int:
         return 2 * self.pairs * (electrons - 1) + self.direction * self.level_flux(electrons)

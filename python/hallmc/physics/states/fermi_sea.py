@@ -43,6 +43,9 @@ class FermiSea(TrialState):
     def spin_down(self, electrons: int) -> int:
         return electrons - electrons // self.spins
 
+    def contact(self, gap: bool) -> int:
+        return 2 - self.spins
+
     def flux(self, electrons: int) -> int:
         return 2 * self.pairs * (electrons - 1)
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from hallmc.physics import hartree_fock
 from hallmc.physics.interactions import Potential
-from hallmc.physics.states.levels import Levels, spin_splits
+from hallmc.physics.states.levels import STEEP_CUSP, Levels, spin_splits
 from hallmc.physics.states.state import Grade, Pace, Span, TrialState
 
 
@@ -31,12 +31,14 @@ class Filled(Levels):
         return not self.down
 
     @property
-    def opposite_spins_meet(self) -> bool:
-        return bool(self.down)
-
-    @property
     def shift_is_exact(self) -> bool:
         return True
+
+    def contact(self, gap: bool) -> int:
+        return 0 if self.down else 1
+
+    def opposite_f(self, jastrow_f: float) -> float:
+        return float(STEEP_CUSP * jastrow_f)
 
     def flux(self, electrons: int) -> int:
         return self.level_flux(electrons)

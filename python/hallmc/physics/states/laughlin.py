@@ -40,6 +40,10 @@ class Laughlin(TrialState):
     def long_tailed_gap(self) -> bool:
         return self.power == 3
 
+    def contact(self, gap: bool) -> int:
+        """The exciton has two powers less."""
+        return max(1, self.power - 2 * gap)
+
     def flux(self, electrons: int) -> int:
         return self.power * (electrons - 1)
 

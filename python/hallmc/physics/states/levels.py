@@ -5,6 +5,9 @@ from fractions import Fraction
 
 from hallmc.physics.states.state import TrialState
 
+# Where opposite spins meet, their cusp is three times steeper. So much less F gives that, and the same tail.
+STEEP_CUSP = 3 ** (-2 / 3)
+
 
 def spin_splits(levels: int) -> list[tuple[int, int]]:
     """The numbers of levels with spin up and down, from the polarised state on."""

@@ -90,13 +90,13 @@ class TrialState(ABC):
     def spin_down(self, electrons: int) -> int:
         return 0
 
-    @property
-    def opposite_spins_meet(self) -> bool:
-        return False
+    def contact(self, gap: bool) -> int:
+        """A power of d with which the sampled amplitude is sure to vanish as any two electrons meet."""
+        return 1
 
     def opposite_f(self, jastrow_f: float) -> float:
-        """Where opposite spins meet, this F gives them a cusp three times steeper, and the same tail."""
-        return float(jastrow_f / 3 ** (2 / 3)) if self.opposite_spins_meet else jastrow_f
+        """The Jastrow factor's F between opposite spins."""
+        return jastrow_f
 
     @property
     def flaw(self) -> str:
