@@ -15,7 +15,7 @@ use num_complex::Complex64;
 
 /// ln ψ, the potential energy of each interaction, and the local excess kinetic energy.
 pub fn evaluate(setup: &Setup, spinors: &[Complex64], exciton: bool) -> Result<(Complex64, Vec<f64>, f64)> {
-    let mut state = if exciton { states::exciton(setup)? } else { states::ground(setup)? };
+    let mut state = if exciton { states::exciton(setup, setup.estimator)? } else { states::ground(setup)? };
     let electrons = Electrons::<Scalar>::load(spinors, setup.electrons);
     let series = Pseudopotentials::new(setup, Pseudopotentials::FULL)?;
     let mut jastrow = Jastrow::new(setup, &series);

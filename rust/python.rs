@@ -30,7 +30,12 @@ fn count(object: &Bound<PyAny>, field: &str) -> PyResult<usize> {
 fn to_setup(object: &Bound<PyAny>, shape: &[usize]) -> PyResult<Setup> {
     let structure =
         Observable::Structure { bins: count(object, "bins")?, moments: count(object, "moments")? };
-    let observables = [("energy", Observable::Energy), ("gap", Observable::Gap), ("structure", structure)];
+    let observables = [
+        ("energy", Observable::Energy),
+        ("gap", Observable::Gap),
+        ("exciton", Observable::Exciton),
+        ("structure", structure),
+    ];
     let softenings: Vec<f64> = object.getattr("softenings")?.extract()?;
     if shape[1] != 2 {
         return Err(PyValueError::new_err(format!("spinors of shape {shape:?} do not fit {object}")));

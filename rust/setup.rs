@@ -13,7 +13,12 @@ pub enum Estimator {
 pub enum Observable {
     Energy,
     Gap,
-    Structure { bins: usize, moments: usize },
+    /// The energy of the exciton with fixed poles, whose density the walk follows.
+    Exciton,
+    Structure {
+        bins: usize,
+        moments: usize,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -9,8 +9,8 @@ from support import DATA, point, reference
 import hallmc as hm
 from hallmc.physics.interactions import Softened
 from hallmc.running import identity, schedule, workers
-from hallmc.sampling.diffusion import Populations
 from hallmc.sampling.measurements import ENERGY, GAP, Pairs
+from hallmc.sampling.populations import Populations
 
 CALLS = json.loads((DATA / "store-format-1.json").read_text())
 each_call = pytest.mark.parametrize("case", CALLS, ids=[f"{c['call']}-{c['filling']}" for c in CALLS])
@@ -47,8 +47,8 @@ def test_the_old_store_answers_without_sampling(case, old_store, monkeypatch):
     check(case, old_store)
 
 
-@each_call
-def test_a_seed_gives_the_same_files_and_results(case, old_store, tmp_path):
+@pytest.mark.parametrize("case", [case for case in CALLS if "method" not in case["keywords"]])
+def test_a_variational_seed_gives_the_same_files_and_results(case, old_store, tmp_path):
     check(case, tmp_path)
     assert {path.name for path in tmp_path.iterdir()} <= {path.name for path in old_store.iterdir()}
 
@@ -56,7 +56,7 @@ def test_a_seed_gives_the_same_files_and_results(case, old_store, tmp_path):
 def test_runs_keep_their_names_keys_and_units():
     for run in reference("released_runs").to_dicts():
         measurement = {"gap": GAP, "structure": Pairs(40, 20)}.get(run["task"], ENERGY)
-        walker = Populations(7.0, 0.01) if run["task"] == "diffusion" else None
+        walker = Populations(7.0, 0.01, revision=1) if run["task"] == "diffusion" else None
         given = {name: run[name] for name in ("alpha", "estimator", "backend")}
         given |= {"interactions": (Softened(0.0), Softened(0.25)), "seed": 3}
         found = point(run["filling"], run["electrons"], measurement, walker, **given)

@@ -24,22 +24,28 @@ cdef class StructureRecorder(Recorder):
 
     cdef void record(self, double* row) noexcept nogil:
         cdef Py_ssize_t i, j
+        cdef bint opposite
         self.electrons.measure_chords()
         for i in range(self.electrons.count):
             if self.electrons.stop.requested:
                 return
             for j in range(i):
                 if self.bins > 0:
-                    self.add_chord(row, self.electrons.chords[i, j])
-                    if are_opposite(self.electrons, i, j):
-                        self.add_chord(row + self.bins + self.moments, self.electrons.chords[i, j])
+                    opposite = are_opposite(self.electrons, i, j)
+                    self.add_chord(row, self.electrons.chords[i, j], opposite)
+                    if opposite:
+                        self.add_chord(row + self.bins + self.moments, self.electrons.chords[i, j], True)
                 self.add_legendre(row + self.bins, 1 - 2 * self.electrons.x[i, j])
 
-    cdef inline void add_chord(self, double* histogram, double chord) noexcept nogil:
-        """The number of pairs at a chord d grows as d, which the weight 1/d undoes."""
+    cdef inline void add_chord(self, double* histogram, double chord, bint opposite) noexcept nogil:
+        """The number of pairs at a chord d grows as d, which the weight 1/d undoes.
+
+        Opposite spins can meet, where 1/d has no finite variance. In the first bin they get its mean, 2/Δ.
+        """
         cdef double position = chord / self.electrons.diameter * self.bins
         # The last bin also takes antipodes, and a NaN.
-        histogram[<Py_ssize_t>position if position < self.bins else self.bins - 1] += 1 / chord
+        cdef Py_ssize_t index = <Py_ssize_t>position if position < self.bins else self.bins - 1
+        histogram[index] += 2 * self.bins / self.electrons.diameter if opposite and index == 0 else 1 / chord
 
     cdef inline void add_legendre(self, double* sums, double cosine) noexcept nogil:
         cdef double previous = 1, current = cosine

@@ -29,8 +29,8 @@ cdef class Diffusion(Walker):
     cdef bint is_evaluated  # the state and the gradients are still those of a rejected sweep if not
 
     def __init__(self, setup, walk, Electrons electrons):
-        if setup.observable != "energy":
-            raise ValueError(f"diffusion measures only the energy, not {setup.observable!r}")
+        if setup.observable not in ("energy", "exciton"):
+            raise ValueError(f"diffusion measures only 'energy' and 'exciton', not {setup.observable!r}")
         Walker.__init__(self, setup, walk, electrons)
         self.energy = self.recorder
         self.energy.with_controls = False

@@ -22,6 +22,8 @@ cdef class Metropolis(Walker):
     cdef double[:, ::1] uniforms  # two for each electron
 
     def __init__(self, setup, walk, Electrons electrons):
+        if setup.observable == "exciton":
+            raise ValueError("only diffusion measures 'exciton'")
         Walker.__init__(self, setup, walk, electrons)
         self.uniforms = np.empty((electrons.count, 2))
         self.guide = self.recorder.guide

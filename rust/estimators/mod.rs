@@ -56,7 +56,7 @@ impl<'a, S: Isa> Recorder<'a, S> {
         Ok(Self {
             setup,
             ground: states::stand_in::<S>(setup)?.map(|_| states::ground(setup)).transpose()?,
-            exciton: setup.is_papers_gap().then(|| states::exciton(setup)).transpose()?,
+            exciton: setup.is_papers_gap().then(|| states::exciton(setup, Estimator::Paper)).transpose()?,
         })
     }
 

@@ -5,14 +5,17 @@ use crate::lanes::{Isa, Real};
 use crate::sphere::Electrons;
 
 /// Adds a pair with this d², given the bins per unit of d. The last bin also takes antipodes.
+///
+/// Opposite spins can meet, where 1/d has no finite variance. In the first bin they get its mean, 2/Δ.
 #[inline(always)]
-fn count<S: Isa>(histogram: &mut [Real<S>], square: Real<S>, scale: f64) {
+fn count<S: Isa>(histogram: &mut [Real<S>], square: Real<S>, scale: f64, opposite: bool) {
     let weight = square.inverse_sqrt();
     let position = square * weight * scale;
     let last = histogram.len().saturating_sub(1);
-    for (lane, (&position, weight)) in position.lanes().iter().zip(weight.lanes()).enumerate() {
-        if let Some(bin) = histogram.get_mut((position as usize).min(last)) {
-            bin.lanes_mut()[lane] += weight;
+    for (lane, (&position, &weight)) in position.lanes().iter().zip(weight.lanes()).enumerate() {
+        let index = (position as usize).min(last);
+        if let Some(bin) = histogram.get_mut(index) {
+            bin.lanes_mut()[lane] += if opposite && index == 0 { 2.0 * scale } else { weight };
         }
     }
 }
@@ -35,11 +38,15 @@ pub fn measure<S: Isa>(
         let mut legendre = vec![[Real::zero(); 3]; n];
         for i in 1..n {
             let squares = electrons.squared_distances(i, &mut buffer);
-            for square in if i < up { &[] } else { &squares[..up] } {
-                count(opposite, *square, scale);
+            let (unlike, like) = squares.split_at(if i < up { 0 } else { up });
+            for square in unlike {
+                count(opposite, *square, scale, true);
+                count(histogram, *square, scale, true);
+            }
+            for square in like {
+                count(histogram, *square, scale, false);
             }
             for (square, terms) in squares.iter().zip(&mut legendre) {
-                count(histogram, *square, scale);
                 *terms = [square.polynomial([1.0, -2.0 / n as f64]), Real::splat(1.0), Real::zero()];
             }
             for (l, moment) in moments.iter_mut().enumerate() {

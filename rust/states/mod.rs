@@ -43,8 +43,8 @@ pub fn ground<S: Isa>(setup: &Setup) -> Result<Box<dyn Wavefunction<S>>> {
     }
 }
 
-pub fn exciton<S: Isa>(setup: &Setup) -> Result<Box<dyn Amplitude<S>>> {
-    find(setup)?.exciton(setup.estimator).ok_or_else(|| refusal(setup, NO_EXCITON))
+pub fn exciton<S: Isa>(setup: &Setup, estimator: Estimator) -> Result<Box<dyn Amplitude<S>>> {
+    find(setup)?.exciton(estimator).ok_or_else(|| refusal(setup, NO_EXCITON))
 }
 
 /// The state whose density the walk follows, if that is not the ground state.

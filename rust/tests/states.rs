@@ -95,7 +95,7 @@ fn ladders_and_gradients_are_the_derivatives_of_the_value() {
         let state: Box<dyn Amplitude<Scalar>> = states::sampled(&setup).unwrap();
         (state, setup)
     });
-    let excitons = gaps().into_iter().map(|setup| (states::exciton(&setup).unwrap(), setup));
+    let excitons = gaps().into_iter().map(|setup| (states::exciton(&setup, setup.estimator).unwrap(), setup));
     for (mut state, setup) in sampled.chain(excitons) {
         let electrons = start(&setup);
         state.recompute(&electrons);

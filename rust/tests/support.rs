@@ -34,10 +34,18 @@ pub fn examples() -> Vec<Setup> {
     setups
 }
 
-/// The gaps of those that have an exciton, by each estimator.
+pub fn has_exciton(setup: &Setup) -> bool {
+    states::exciton::<Scalar>(setup, Estimator::Fast).is_ok()
+}
+
+/// The excitons of those that have one.
+pub fn excitons() -> Vec<Setup> {
+    let excite = |setup| Setup { observable: Observable::Exciton, ..setup };
+    examples().into_iter().filter(has_exciton).map(excite).collect()
+}
+
+/// Their gaps, by each estimator.
 pub fn gaps() -> Vec<Setup> {
-    let mut setups = examples();
-    setups.retain(|setup| states::exciton::<Scalar>(setup).is_ok());
     let both = |setup: &Setup| {
         [Estimator::Fast, Estimator::Paper].map(|estimator| Setup {
             observable: Observable::Gap,
@@ -45,7 +53,7 @@ pub fn gaps() -> Vec<Setup> {
             ..setup.clone()
         })
     };
-    setups.iter().flat_map(both).collect()
+    excitons().iter().flat_map(both).collect()
 }
 
 /// A jittered spiral for each chain.

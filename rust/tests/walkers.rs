@@ -1,9 +1,9 @@
-use super::support::{examples, gaps, setup, spirals};
+use super::support::{examples, excitons, gaps, has_exciton, setup, spirals};
 use crate::error::{Error, Result};
-use crate::estimators::columns;
-use crate::lanes::{InstructionSet, Scalar};
+use crate::estimators::{KINETIC, POTENTIALS, columns};
+use crate::evaluate::evaluate;
+use crate::lanes::InstructionSet;
 use crate::setup::{Estimator, Observable, Setup, Walk, Walker};
-use crate::states;
 use crate::walkers::{Advance, Advanced};
 use std::sync::atomic::AtomicBool;
 
@@ -34,7 +34,8 @@ fn every_instruction_set_walks_the_path_of_the_scalar_one() {
     let sets = InstructionSet::available();
     let structures = examples().into_iter().map(|setup| Setup { observable: STRUCTURE, ..setup });
     let metropolis = structures.chain(examples()).chain(gaps()).map(|setup| (setup, Walker::Metropolis));
-    for (setup, walker) in metropolis.chain(examples().into_iter().map(|setup| (setup, Walker::Diffusion))) {
+    let diffusion = examples().into_iter().chain(excitons()).map(|setup| (setup, Walker::Diffusion));
+    for (setup, walker) in metropolis.chain(diffusion) {
         let scalar = advance(sets[sets.len() - 1], &setup, walker, 1, false).unwrap();
         assert_eq!(scalar.records.len(), 11 * 10 * columns(&setup));
         assert!(scalar.acceptance.iter().all(|&fraction| fraction > 0.0 && fraction <= 1.0));
@@ -49,6 +50,20 @@ fn every_instruction_set_walks_the_path_of_the_scalar_one() {
 }
 
 #[test]
+fn diffusion_records_the_state_that_it_walks() {
+    for setup in examples().into_iter().chain(excitons()) {
+        let walked = advance(InstructionSet::available()[0], &setup, Walker::Diffusion, 1, false).unwrap();
+        let (last, exciton) =
+            (&walked.records[9 * columns(&setup)..], setup.observable == Observable::Exciton);
+        let (_, potentials, kinetic) =
+            evaluate(&setup, &walked.spinors[..2 * setup.electrons], exciton).unwrap();
+        for (a, b) in last[POTENTIALS..].iter().zip(potentials).chain([(&last[KINETIC], kinetic)]) {
+            assert!((a - b).abs() < 1e-7 * (1.0 + b.abs()), "{a} is not {b}: {setup:?}");
+        }
+    }
+}
+
+#[test]
 fn a_stopped_walk_says_so() {
     let walked =
         advance(InstructionSet::available()[0], &setup("laughlin", &[3], 7), Walker::Metropolis, 2, true);
@@ -56,19 +71,38 @@ fn a_stopped_walk_says_so() {
 }
 
 #[test]
-fn diffusion_measures_only_the_energy() {
-    for observable in [Observable::Gap, STRUCTURE] {
+fn each_walker_refuses_the_observables_of_the_other() {
+    let only_metropolis = [Observable::Gap, STRUCTURE].map(|observable| (observable, Walker::Diffusion));
+    for (observable, walker) in only_metropolis.into_iter().chain([(Observable::Exciton, Walker::Metropolis)])
+    {
         let setup = Setup { observable, ..setup("laughlin", &[3], 7) };
-        assert!(refusal(&setup, Walker::Diffusion).contains("diffusion"));
+        assert!(refusal(&setup, walker).contains("diffusion"));
     }
 }
 
 #[test]
 fn a_state_without_an_exciton_has_no_gap() {
-    for setup in examples().into_iter().filter(|setup| states::exciton::<Scalar>(setup).is_err()) {
+    for setup in examples().into_iter().filter(|setup| !has_exciton(setup)) {
+        let exciton = Setup { observable: Observable::Exciton, ..setup.clone() };
+        assert!(refusal(&exciton, Walker::Diffusion).contains("no exciton"));
         for estimator in [Estimator::Fast, Estimator::Paper] {
             let setup = Setup { observable: Observable::Gap, estimator, ..setup.clone() };
             assert!(refusal(&setup, Walker::Metropolis).contains("no exciton"));
         }
+    }
+}
+
+#[test]
+fn opposite_spins_that_meet_have_a_finite_weight() {
+    let observable = Observable::Structure { bins: 4, moments: 0 };
+    let setup = &Setup { observable, ..setup("filled", &[1, 1], 4) };
+    let walker = Walker::Metropolis;
+    let walk =
+        Walk { key: (0, 0), first_chain: 0, first_sweep: 0, step: 0.0, records: 1, interval: 0, walker };
+    // Two electrons at each of two places, and bins of width 1/2.
+    let (spinors, stop) = (&spirals(2, 1).repeat(2), &AtomicBool::new(false));
+    for set in InstructionSet::available() {
+        let records = set.dispatch(Advance { setup, walk, spinors, threads: 1, stop }).unwrap().records;
+        assert_eq!([records[0], records[4]], [8.0; 2]);
     }
 }

@@ -6,9 +6,9 @@ use crate::estimators::{self, kinetic::Gradients};
 use crate::jastrow::Jastrow;
 use crate::lanes::{Complex, Isa, Real};
 use crate::numerics::random::Uniforms;
-use crate::setup::{Observable, Setup, Walk};
+use crate::setup::{Estimator, Observable, Setup, Walk};
 use crate::sphere::{Electrons, Spinor};
-use crate::states::{self, Wavefunction};
+use crate::states::{self, Amplitude};
 use std::sync::atomic::AtomicBool;
 
 /// A configuration, and all that a step needs to know of it.
@@ -23,7 +23,7 @@ struct Site<S: Isa> {
 
 struct Surveyor<'a, S: Isa> {
     setup: &'a Setup,
-    state: Box<dyn Wavefunction<S>>,
+    state: Box<dyn Amplitude<S>>,
     jastrow: Jastrow<'a, S>,
     sigma: f64,
 }
@@ -64,10 +64,12 @@ impl<'a, S: Isa> Diffusion<'a, S> {
         jastrow: Jastrow<'a, S>,
         electrons: Electrons<S>,
     ) -> Result<Self> {
-        if setup.observable != Observable::Energy {
-            return Err(Error::Refused("diffusion measures only the observable \"energy\"".into()));
-        }
-        let mut surveyor = Surveyor { setup, state: states::ground(setup)?, jastrow, sigma: walk.step };
+        let state = match setup.observable {
+            Observable::Energy => states::ground(setup)?,
+            Observable::Exciton => states::exciton(setup, Estimator::Fast)?,
+            _ => return Err(Error::Refused("diffusion measures only \"energy\" and \"exciton\"".into())),
+        };
+        let mut surveyor = Surveyor { setup, state, jastrow, sigma: walk.step };
         let (steps, record) =
             (vec![Complex::zero(); setup.electrons], vec![Real::zero(); estimators::columns(setup)]);
         let mut here = Site { electrons, ln_psi: Real::zero(), drift: steps.clone(), record };

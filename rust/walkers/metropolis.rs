@@ -1,12 +1,12 @@
 //! The Metropolis walk, one electron at a time.
 
 use super::team::{Team, check};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::estimators::Recorder;
 use crate::jastrow::Jastrow;
 use crate::lanes::{Complex, Isa, Real};
 use crate::numerics::random::Uniforms;
-use crate::setup::{Setup, Walk};
+use crate::setup::{Observable, Setup, Walk};
 use crate::sphere::Electrons;
 use crate::states::{self, Wavefunction};
 use std::sync::atomic::AtomicBool;
@@ -31,6 +31,9 @@ impl<'a, S: Isa> Metropolis<'a, S> {
         jastrow: Jastrow<'a, S>,
         electrons: Electrons<S>,
     ) -> Result<Self> {
+        if setup.observable == Observable::Exciton {
+            return Err(Error::Refused("only diffusion measures \"exciton\"".into()));
+        }
         let mut state = states::sampled(setup)?;
         state.recompute(&electrons);
         Ok(Self {

@@ -86,12 +86,6 @@ def check_state(state: TrialState, estimator: str, exciton: bool = False) -> Non
 def pose(measurement: Measurement, state: TrialState, electrons: Any, options: Options) -> Problem:
     """Checks `electrons`, and that the state allows the rest."""
     check_state(state, options.estimator, measurement.gap)
-    if options.method == "diffusion" and measurement.gap:
-        raise InputValueError(
-            "method must be 'variational' for gaps, not 'diffusion', which gives only energies"
-        )
-    if options.method == "diffusion" and not state.diffuses:
-        raise InputValueError(f"method 'diffusion' does not serve the Jain state {state}")
     infinite = isinstance(value := arguments.plain(electrons), float) and value == math.inf
     if infinite and options.convention == "paper":
         raise InputValueError(

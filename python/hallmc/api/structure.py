@@ -62,7 +62,7 @@ class Structure(Value):
 @documented(
     error=(
         "float, optional",
-        "Sample until every error of g and S is at most this: by default 0.005, or 0.01 with both spins.",
+        "The largest error of g and S: by default 0.005, or 0.01 with spin or diffusion.",
     )
 )
 def structure(
@@ -78,6 +78,7 @@ def structure(
     jastrow_f: float = 0.5,
     error: float | None = None,
     sweeps: int | None = None,
+    method: str = "variational",
     seed: int = 0,
     backend: str = "auto",
     threads: int | None = None,
@@ -85,7 +86,7 @@ def structure(
     store: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
 ) -> Structure:
-    """g(r) and S(q) of the best variational state.
+    """g(r) and S(q) of the best variational state, or of the fixed-phase state that it guides to.
 
     {parameters}
 
@@ -106,14 +107,12 @@ def structure(
     softening = arguments.number("softening", softening, high=arguments.MAX_SOFTENING)
     places = parse_places(arguments.number("rs", rs, high=arguments.MAX_RS))
     resources = parse_resources(backend, threads, executor, store, progress)
-    options = parse_options(
-        "variational", "fast", convention, alpha, jastrow_f, error, sweeps, seed, resources
-    )
+    options = parse_options(method, "fast", convention, alpha, jastrow_f, error, sweeps, seed, resources)
     (condition,) = parse_conditions(options, places, softening).of(state)
     with options.sampler() as sampler:
         found = correlations(sampler, options, state, n, condition.row)
 
-    doubts = [doubt for result in (*found.g, *found.s) for doubt in result.doubts.values()]
+    doubts = [doubt for result in (*found.g, *found.s) if (doubt := result.first_doubt)]
     if doubts:
         warn(f"the errors of the structure at filling {state} are not reliable: {doubts[0]}")
     g = [pl.Series("distance", found.distances), *_columns("g", "error", found.g)]

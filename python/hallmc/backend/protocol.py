@@ -6,7 +6,7 @@ from hallmc.values import Floats, Spinors
 
 Estimator = Literal["fast", "paper"]
 ESTIMATORS: tuple[Estimator, ...] = ("fast", "paper")
-Observable = Literal["energy", "gap", "structure"]
+Observable = Literal["energy", "gap", "structure", "exciton"]
 Walker = Literal["metropolis", "diffusion"]
 
 # The columns of a record, for every observable but "structure".

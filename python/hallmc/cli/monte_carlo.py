@@ -125,6 +125,7 @@ def tables(
         float | None, Option(help="That of the gaps, as a fraction of the gap at rs = 0.")
     ] = None,
     sweeps: flags.Sweeps = None,
+    method: flags.Method = "variational",
     estimator: flags.Estimator = "fast",
     out: Annotated[
         str | None,
@@ -183,6 +184,7 @@ def structure(
     jastrow_f: flags.JastrowF = 0.5,
     error: flags.Error = None,
     sweeps: flags.Sweeps = None,
+    method: flags.Method = "variational",
     plot: flags.Plot = None,
     seed: flags.Seed = 0,
     backend: flags.Backend = "auto",

@@ -25,15 +25,17 @@ BY_GRADE = {
 # fmt: on
 ENERGY_SIZE, GAP_SIZE = 66, 18
 SLOW_ENERGY = 3e-4  # by diffusion, or by the paper's estimator
+CONTACT_FACTOR = 3  # for energies where opposite spins meet, which are much noisier
 INTEGER_GAP, GAP_PER_CHARGE = 0.005, 0.02  # at `GAP_SIZE`
-STRUCTURE, SPINFUL_STRUCTURE = 0.005, 0.01
+STRUCTURE, SLOW_STRUCTURE = 0.005, 0.01  # the latter with both spins, or by diffusion
 TABULATED_GAP = {"finite": 0.016, "limit": 0.035, "costly": 0.05, "paper": 0.1}
 TABULATED_UNMIXED_LIMIT = 0.004  # absolute: a0 is this one point, which needs no scan
 
 
 def energy_error(state: TrialState, options: Options) -> float:
     slow = options.method == "diffusion" or options.estimator == "paper"
-    return SLOW_ENERGY if slow else BY_GRADE[state.grade].energy
+    error = SLOW_ENERGY if slow else BY_GRADE[state.grade].energy
+    return error if state.contact(gap=False) else CONTACT_FACTOR * error
 
 
 def gap_error(state: TrialState, electrons: int | None, options: Options) -> float:

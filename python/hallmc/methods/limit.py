@@ -1,13 +1,16 @@
 """The thermodynamic limit: a line in 1/N through several sizes, with a term in 1/N² as far as it matters."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from hallmc.methods.convergence import Result, combine
+from hallmc.methods.options import Options, Row
+from hallmc.methods.scan import scan
 from hallmc.physics.states import TrialState
+from hallmc.running.sampler import Sampler
 from hallmc.sampling.measurements import Measurement
 from hallmc.values import Floats
 
@@ -25,6 +28,32 @@ def sizes(state: TrialState, measurement: Measurement, refinement: int) -> list[
     smallest, largest, count = state.span(measurement.gap)
     scale = min(1.5**refinement, state.sizes[-1] / largest)
     return sorted({state.nearest_size(scale * size) for size in np.geomspace(smallest, largest, count)})
+
+
+def assessor(
+    sampler: Sampler,
+    options: Options,
+    measurement: Measurement,
+    state: TrialState,
+    rows: Sequence[Row],
+    refinement: int,
+) -> Callable[[], list[Result]]:
+    """Of the variational limits."""
+    electrons = sizes(state, measurement, refinement)
+    scans = [scan(sampler, options, measurement, state, n, rows) for n in electrons]
+    shifts = {
+        x: np.array([state.known_shift(measurement.gap, n, x.potential(math.inf)) for n in electrons])
+        for x in {row.interaction for row in rows}
+    }
+
+    def assess() -> list[Result]:
+        by_size = [each.assess() for each in scans]
+        return [
+            extrapolate(state, measurement, electrons, results, shifts[row.interaction])
+            for row, *results in zip(rows, *by_size, strict=True)
+        ]
+
+    return assess
 
 
 def _fit(electrons: Floats, powers: Sequence[float]) -> tuple[Floats, Floats]:

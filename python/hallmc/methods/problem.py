@@ -1,19 +1,15 @@
 """One state's rows, by whichever method and at whichever size, to their target errors."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-import numpy as np
-
-from hallmc.methods import defaults, limit
+from hallmc.methods import defaults, diffusion, limit
 from hallmc.methods.convergence import Result, converge, fewest_records, wanted_records
-from hallmc.methods.diffusion import Diffusion
 from hallmc.methods.options import Options, Row
-from hallmc.methods.scan import GapScan, Scan
+from hallmc.methods.scan import scan
 from hallmc.physics.interactions import COULOMB
 from hallmc.physics.states import TrialState
 from hallmc.running.sampler import Sampler
-from hallmc.sampling.diffusion import Populations
 from hallmc.sampling.measurements import Measurement
 from hallmc.sampling.point import Point
 
@@ -55,27 +51,19 @@ class Problem:
         return [results[i] for i in range(len(rows))]
 
     def assessor(self, sampler: Sampler, rows: Sequence[Row], refinement: int) -> Callable[[], list[Result]]:
-        def at(electrons: int) -> Scan | Diffusion:
-            if self.options.method == "diffusion":
-                return Diffusion(sampler, self.options, self.state, electrons, rows, refinement)
-            return (GapScan if gap else Scan)(sampler, self.options, self.state, electrons, rows)
-
-        gap = self.measurement.gap
-        if self.electrons is not None:
-            return at(self.electrons).assess
-        sizes = limit.sizes(self.state, self.measurement, refinement)
-        parts = [at(size) for size in sizes]
-        shifts = {
-            x: np.array([self.state.known_shift(gap, size, x.potential(size)) for size in sizes])
-            for x in {row.interaction for row in rows}
-        }
+        # With no mixing there is nothing to project.
+        projected = [row for row in dict.fromkeys(rows) if row.mixed and self.options.method == "diffusion"]
+        plain = [row for row in dict.fromkeys(rows) if row not in projected]
+        subject = (sampler, self.options, self.measurement, self.state)
+        assessors = [diffusion.assessor(*subject, self.electrons, projected, refinement)] if projected else []
+        if plain and self.electrons:
+            assessors.append(scan(*subject, self.electrons, plain).assess)
+        elif plain:
+            assessors.append(limit.assessor(*subject, plain, refinement))
 
         def assess() -> list[Result]:
-            by_size = [part.assess() for part in parts]
-            return [
-                limit.extrapolate(self.state, self.measurement, sizes, results, shifts[row.interaction])
-                for row, *results in zip(rows, *by_size, strict=True)
-            ]
+            results = dict(zip(projected + plain, (x for each in assessors for x in each()), strict=True))
+            return [results[row] for row in rows]
 
         return assess
 
@@ -90,8 +78,6 @@ def announce(
     for problem, rows, targets in plans:
         size = problem.electrons or limit.sizes(problem.state, problem.measurement, 0)[-1]
         point = problem.options.point(problem.state, size, problem.measurement, COULOMB)
-        if problem.options.method == "diffusion" and any(row.mixed for row in rows):
-            point = replace(point, walker=Populations(0.0, 0.0))
         lengths = [row.interaction.softness(size) for row in rows]
         # A soft interaction is far less noisy.
         ratio = max(problem.default_error / (1 + x) ** 5 / t for x, t in zip(lengths, targets, strict=True))

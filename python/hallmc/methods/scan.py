@@ -201,6 +201,17 @@ def _potentials_and_gradient(point: Point, sums: Samples, prefix: str) -> Means:
     return weighted_means(quantities, sums[prefix + "weight"], controls)
 
 
+def scan(
+    sampler: Sampler,
+    options: Options,
+    measurement: Measurement,
+    state: TrialState,
+    electrons: int,
+    rows: Sequence[Row],
+) -> Scan:
+    return (GapScan if measurement.gap else Scan)(sampler, options, state, electrons, rows)
+
+
 def best_alphas(
     sampler: Sampler, options: Options, state: TrialState, electrons: int, rows: Sequence[Row]
 ) -> list[float]:

@@ -8,20 +8,24 @@ from typing import NamedTuple
 import numpy as np
 
 from hallmc.methods import defaults
-from hallmc.methods.convergence import Part, Result, converge, fewest_records
+from hallmc.methods.convergence import Part, Result, combine, converge, fewest_records
+from hallmc.methods.diffusion import guides
 from hallmc.methods.options import Options, Row
+from hallmc.methods.projection import time_step
 from hallmc.methods.scan import best_alphas
 from hallmc.physics.interactions import COULOMB
 from hallmc.physics.states import TrialState
 from hallmc.running.sampler import Sampler
 from hallmc.sampling.measurements import Pairs
 from hallmc.sampling.point import Point
+from hallmc.sampling.populations import Populations
 from hallmc.statistics.estimate import Estimate, analyse
 from hallmc.statistics.means import weighted_means
 from hallmc.values import Floats
 
 # In units of a. Where opposite spins meet, the few pairs in the first bins would be too noisy.
 BIN_WIDTH, CONTACT_BIN_WIDTH = 0.04, 0.08
+TIME_STEP_DOUBT = 0.2  # as a share of the mixed estimate's change
 LARGEST_WAVEVECTOR = 10.0  # in units of 1/a
 
 
@@ -37,19 +41,40 @@ class Correlations(NamedTuple):
 def correlations(sampler: Sampler, options: Options, state: TrialState, n: int, row: Row) -> Correlations:
     diameter, width = math.sqrt(n), BIN_WIDTH if state.contact(gap=False) else CONTACT_BIN_WIDTH
     bins, moments = math.ceil(diameter / width), math.ceil(LARGEST_WAVEVECTOR * diameter / 2)
+    diffusion = options.method == "diffusion" and row.mixed
     point = options.point(state, n, Pairs(bins, moments), COULOMB)
-    usual = defaults.SPINFUL_STRUCTURE if state.spin_down(n) else defaults.STRUCTURE
+    usual = defaults.SLOW_STRUCTURE if state.spin_down(n) or diffusion else defaults.STRUCTURE
     target = options.error or usual
     asked = f"sweeps={options.sweeps}" if options.sweeps else f"error={target:.3g}"
     sampler.announce(fewest_records(sampler, point, usual / target), asked, "at least")
-    point = replace(point, alpha=best_alphas(sampler, options, state, n, [row])[0])
     count = moments + bins * (3 if state.spin_down(n) else 1)
-    results = converge(sampler, lambda: _assess(sampler, point), [target] * count)
+    if diffusion:
+        (guide,) = guides(sampler, options, state, n, [row])
+        point = replace(point, alpha=guide.alpha)
+        walker = Populations(row.rs, time_step(float(state.filling), n, guide.alpha))
+        mixed = replace(point, walker=walker, interactions=(row.interaction,))
+        results = converge(sampler, lambda: _pure(sampler, point, mixed), [target] * count)
+        results = [guide.checked(result, energy=False) for result in results]
+    else:
+        point = replace(point, alpha=best_alphas(sampler, options, state, n, [row])[0])
+        results = converge(sampler, lambda: _assess(sampler, point), [target] * count)
 
     s, (g, parallel, opposite) = results[:moments], (results[moments + k * bins :][:bins] for k in range(3))
     momentum = np.arange(1, moments + 1)
     distances, wavevectors = (np.arange(bins) + 0.5) * diameter / bins, np.sqrt(momentum * (momentum + 1))
     return Correlations(distances, g, wavevectors * 2 / diameter, s, parallel or g, opposite)
+
+
+def _pure(sampler: Sampler, variational: Point, mixed: Point) -> list[Result]:
+    """Populations follow the product of the guide and the projected state, which is halfway to the latter."""
+    results = []
+    for guide, product in zip(_assess(sampler, variational), _assess(sampler, mixed), strict=True):
+        # What is left is of second order in the change, or from the time step.
+        change = math.sqrt(max(0, (product.value - guide.value) ** 2 - guide.error**2 - product.error**2))
+        doubt = math.hypot(change**2 / max(guide.value, change, 1e-300), TIME_STEP_DOUBT * change)
+        pure = combine([guide, product], [-1, 2], doubt)
+        results.append(replace(pure, value=max(0.0, pure.value)))
+    return results
 
 
 def _assess(sampler: Sampler, point: Point) -> list[Result]:
@@ -71,6 +96,6 @@ def _assess(sampler: Sampler, point: Point) -> list[Result]:
         # A bin holds N g d Δd pairs, so their 1/d sum to N g Δd. An empty bin still has an error.
         scale = share * n * width
         for index, (mean, noise) in enumerate(means(histogram)):
-            one_pair = 1 / ((index + 0.5) * width * sums["weight"].sum())
+            one_pair = 1 / ((index + 0.5) * width * sums["count"].sum() * point.population)
             found.append((mean / scale, Part((noise.error**2 + one_pair**2) / scale**2, "")))
     return [Result(value, point.alpha, {point: part}) for value, part in found]

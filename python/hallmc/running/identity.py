@@ -34,7 +34,7 @@ def parameters(point: Point) -> dict[str, Any]:
         "interval": point.interval,
         "revision": 1,
     }
-    return released | point.walker.identity | point.state.identity
+    return released | point.walker.identity(point.measurement.name) | point.state.identity
 
 
 @functools.lru_cache(4096)

@@ -88,6 +88,9 @@ class Sampler:
         settled = all(stream.chains and stream.chains.settled for stream in self._runs[point].streams)
         return "" if settled else "the energy still drifted at the end of the longest warm-up"
 
+    def stored(self, point: Point) -> bool:
+        return self._store is not None and self._store.held(point)
+
     def aside(self) -> "Sampler":
         """One for a short check, which leaves the store and the cluster alone."""
         return Sampler(replace(self._resources, executor=None, store=None, progress=False), None)

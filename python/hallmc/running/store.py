@@ -21,6 +21,7 @@ from hallmc.host.fork import require_polars
 from hallmc.running import frames, identity
 from hallmc.running.work import Job, Outcome
 from hallmc.sampling.chains import Chains
+from hallmc.sampling.point import Point
 
 FORMAT = 1
 _UNIT = re.compile(r"(.+\.\d+\.\d+)\+(\d+)\.parquet")
@@ -55,6 +56,10 @@ class Store:
                 "store" if self._new else "store lacks samples for this call, so it", self._folder
             )
             self._writable = True
+
+    def held(self, point: Point) -> bool:
+        """Whether it had samples of this run when it was opened."""
+        return f"{identity.name(point)}.00.{0:010}" in self._lengths
 
     def _path(self, job: Job) -> Path:
         if job.unit is None:

@@ -1,106 +1,56 @@
-"""Fixed-phase diffusion: the weights and the resampling of populations whose walkers the back end moves.
+"""What both walkers of fixed-phase diffusion share: the back end moves all electrons by drift and a test.
 
-A step of variance σ² applies exp(−σ²E), with E = K/2 + r_s V. A population has a fixed size, which would
-bias it; the bias is undone by weighting each generation with the growth that the last few would have had
-(Umrigar, Nightingale and Runge, J. Chem. Phys. 99, 2865).
-
-A chain's `memory` is a reference energy, and then the logarithm of that growth for each past generation.
+A step of variance σ² stands for exp(−σ² r_s E), with the local energy E = V + K/(2 r_s).
 """
 
 import math
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from hallmc.backend import protocol
-from hallmc.sampling.chains import PROJECTING, SAMPLING, SETTLING, Chains, Team
-from hallmc.sampling.metropolis import settle
+from hallmc.sampling.chains import Chains, Team
 from hallmc.sampling.point import Point
-from hallmc.sampling.samples import Samples, in_blocks, joined
 from hallmc.sampling.walker import Walker
+from hallmc.values import Floats
 
-# Steps between two resamplings of a population.
-GENERATION = 16
-# In units of the time in which the cyclotron gap damps an excitation by e, which is σ² = ν/2.
-PROJECTION_TIME = 16.0
-MEMORY_TIME = 8.0
+
+class Path(NamedTuple):
+    """The local energies along a stretch, by configuration and step."""
+
+    potential: Floats
+    kinetic: Floats
+    accepted: float  # rejected steps let no time pass
 
 
 @dataclass(frozen=True)
-class Populations(Walker):
+class Diffusion(Walker):
     rs: float
-    time_step: float  # the variance of a step, in a²
+    time_step: float  # σ², in a²
 
-    chains = 4
+    task: ClassVar[str]
 
-    @property
-    def identity(self) -> dict[str, Any]:
-        return {"task": "diffusion", "rs": self.rs, "time_step": self.time_step}
-
-    def population(self, electrons: int) -> int:
-        return 64 if electrons <= 32 else 128 if electrons <= 128 else 256
-
-    def interval(self, point: Point) -> int:
-        return GENERATION
+    def identity(self, measurement: str) -> dict[str, Any]:
+        task = self.task if measurement == "energy" else f"{measurement}_{self.task}"
+        return {"task": task, "rs": self.rs, "time_step": self.time_step}
 
     def pace(self, point: Point) -> float:
         n = point.electrons
-        return GENERATION * (200 + 60 * n + 6 * n**2 + point.form.pace(n, gap=False).diffusion_step)
+        return self.interval(point) * (200 + 60 * n + 6 * n**2 + point.form.pace(n, gap=False).diffusion_step)
 
-    def warm_up(self, team: Team, chains: Chains) -> Chains:
-        """The configurations settle in the variational state, and then leave it, a generation at a time."""
-        if chains.stage == SETTLING:
-            return settle(team, chains, then=PROJECTING)
-        chains, samples = self._generation(team, chains._replace(step=math.sqrt(self.time_step)))
-        left = self._generations(team.point, PROJECTION_TIME) + 1 - chains.memory.shape[1]
-        if left >= self._generations(team.point, MEMORY_TIME):
-            # The reference follows the energy down, until the generations that sampling will remember.
-            chains.memory[:, 0] = self.rs * samples["uncorrected"].mean()
-        return chains if left > 0 else chains._replace(stage=SAMPLING)
+    def walk(self, team: Team, chains: Chains, steps: int) -> tuple[Chains, Path]:
+        setup = replace(team.point, measurement=team.point.measurement.while_diffusing).setup
+        chains = chains._replace(step=math.sqrt(self.time_step))
+        chains, records, accepted = team.advance(setup, "diffusion", chains, steps, 1)
+        return chains, Path(records[..., -1], records[..., protocol.KINETIC], accepted)
 
-    def measure(self, team: Team, chains: Chains, records: int) -> tuple[Chains, Samples]:
-        pieces = []
-        for _ in range(records):
-            chains, samples = self._generation(team, chains)
-            chains = chains._replace(memory=np.delete(chains.memory, 1, axis=1))
-            pieces.append(samples)
-        return chains, joined(pieces)
+    def action(self, excess: Floats, electrons: int, accepted: float) -> tuple[Floats, Floats]:
+        """Of each step, from r_s E less a reference; and where it was limited.
 
-    def _generations(self, point: Point, time: float) -> int:
-        return math.ceil(time * float(point.state.filling) / 2 / (self.time_step * GENERATION))
-
-    def _generation(self, team: Team, chains: Chains) -> tuple[Chains, Samples]:
-        point, size = team.point, team.point.population
-        chains, records, accepted = team.advance(point.setup, "diffusion", chains, GENERATION, 1)
-        records = records.reshape(point.chains, size, GENERATION, -1)
-        potential, kinetic = records[..., -1], records[..., protocol.KINETIC]
-        energy = kinetic / 2 + self.rs * potential
-        memory = chains.memory if chains.memory.size else np.full((point.chains, 1), energy.mean())
-
-        # Rejected steps let no time pass. The limit tames 1/d and the nodes, and lifts as the step shrinks.
-        limit, excess = 2 * math.sqrt(point.electrons / self.time_step), energy - memory[:, :1, None]
-        action = np.clip(excess, -limit, limit) * self.time_step * accepted
-        weights = np.exp(action / 2 - action.cumsum(axis=2))
-        growth = weights.mean(axis=1)
-        past = np.exp(memory[:, 1:][:, -self._generations(point, MEMORY_TIME) :].sum(axis=1, keepdims=True))
-        mean_potential, mean_kinetic = ((weights * x).mean(axis=1) / growth for x in (potential, kinetic))
-        samples = {
-            "count": np.full_like(growth, 1 / GENERATION),
-            "weight": past * growth / GENERATION,
-            "potential": mean_potential[..., None],
-            "kinetic": mean_kinetic,
-            "uncorrected": mean_potential + mean_kinetic / (2 * self.rs),
-            "clipped": (np.abs(excess) > limit).mean(axis=1),
-        }
-
-        # A comb of equally spaced teeth picks the next generation.
-        cumulative = np.exp(-action.sum(axis=2)).cumsum(axis=1) / size
-        teeth = (np.arange(size) + team.rng(chains.sweep).random((point.chains, 1))) / size
-        parents = [
-            chain * size + np.searchsorted(total, total[-1] * teeth[chain])
-            for chain, total in enumerate(cumulative)
-        ]
-        memory = np.concatenate([memory, np.log(cumulative[:, -1:])], axis=1)
-        chains = chains._replace(spinors=chains.spinors[np.concatenate(parents)], memory=memory)
-        return chains, in_blocks(samples, GENERATION)
+        The limit tames 1/d and the nodes, and lifts as the step shrinks.
+        """
+        limit = 2 * math.sqrt(electrons / self.time_step)
+        return np.clip(excess, -limit, limit) * self.time_step * accepted, (np.abs(excess) > limit).astype(
+            float
+        )

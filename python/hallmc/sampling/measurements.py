@@ -29,6 +29,11 @@ class Measurement(ABC):
         """One with the same walk that gives the potential energy."""
         return self
 
+    @property
+    def while_diffusing(self) -> "Measurement":
+        """The one whose local energy gives diffusion its weights."""
+        return self
+
 
 class Energy(Measurement):
     name: ClassVar[protocol.Observable] = "energy"
@@ -42,6 +47,16 @@ class Energy(Measurement):
             "gradient": records[..., protocol.GRADIENT],
             "controls": records[..., protocol.CONTROLS],
         }
+
+
+class Exciton(Energy):
+    """The energy of the exciton alone, with fixed poles. Only diffusion walks it."""
+
+    name = "exciton"
+
+    @property
+    def while_settling(self) -> Measurement:
+        return ENERGY
 
 
 class Gap(Energy):
@@ -76,5 +91,9 @@ class Pairs(Measurement):
     def while_settling(self) -> Measurement:
         return ENERGY
 
+    @property
+    def while_diffusing(self) -> Measurement:
+        return ENERGY
 
-ENERGY, GAP = Energy(), Gap()
+
+ENERGY, EXCITON, GAP = Energy(), Exciton(), Gap()

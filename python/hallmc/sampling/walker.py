@@ -15,8 +15,7 @@ class Walker(ABC):
 
     chains: ClassVar[int]  # in a team, which is what one unit of work advances
 
-    @property
-    def identity(self) -> dict[str, Any]:
+    def identity(self, measurement: str) -> dict[str, Any]:
         """What it adds to a run's identity, or changes in it."""
         return {}
 

@@ -53,6 +53,7 @@ def tables(
     error: float | None = None,
     gap_error: float | None = None,
     sweeps: int | None = None,
+    method: str = "variational",
     estimator: str = "fast",
     seed: int = 0,
     backend: str = "auto",
@@ -89,9 +90,7 @@ def tables(
                 f"give gap_error or sweeps, not both: gap_error={gap_error!r} and sweeps={sweeps!r}"
             )
     resources = parse_resources(backend, threads, executor, store, progress)
-    options = parse_options(
-        "variational", estimator, convention, None, jastrow_f, error, sweeps, seed, resources
-    )
+    options = parse_options(method, estimator, convention, None, jastrow_f, error, sweeps, seed, resources)
     conditions, added = (
         parse_conditions(options, parse_places(grid), softenings),
         report.added(trial=trial, polarisation=polarisation),
@@ -135,7 +134,7 @@ def tables(
         "electrons": None if electrons is None else energies[0].electrons or "inf",
         **{
             name: getattr(options, name)
-            for name in ("convention", "jastrow_f", "error", "sweeps", "estimator", "seed")
+            for name in ("convention", "jastrow_f", "error", "sweeps", "method", "estimator", "seed")
         },
         "gap_error": gap_error,
         "backend": options.resources.backend,

@@ -1,7 +1,6 @@
 //! The exciton at ν = 1/m in closed form: L^m ρ, with ρ = (Π_i v_i) Σ_n v_n^(N−1) c_n / Π_{j≠n} r_nj.
 
 use crate::lanes::{Complex, Isa, Real};
-use crate::numerics::matrix::dot;
 use crate::numerics::scaled::Scaled;
 use crate::sphere::{Electrons, Spinor};
 use crate::states::vortices::Vortices;
@@ -14,14 +13,14 @@ pub const SCALE: f64 = 1.648_721_270_700_128_2;
 
 /// What a term of ρ holds whatever the direction of the poles.
 #[derive(Clone, Copy)]
-struct Term<S: Isa> {
+pub struct Term<S: Isa> {
     /// 1/Π_j √e r_nj
-    inverse_product: Complex<S>,
+    pub inverse_product: Complex<S>,
     /// c_n is its v component. It rotates as a spinor does.
-    inner: Spinor<S>,
+    pub inner: Spinor<S>,
 }
 
-fn terms<S: Isa>(electrons: &Electrons<S>, projected: bool) -> Vec<Term<S>> {
+pub fn terms<S: Isa>(electrons: &Electrons<S>, projected: bool) -> Vec<Term<S>> {
     vectorized!({
         let mut terms = Vec::with_capacity(electrons.count());
         for (n, own) in electrons.spinors.iter().enumerate() {
@@ -86,69 +85,102 @@ pub fn mean_weight<S: Isa>(electrons: &Electrons<S>, power: usize) -> Real<S> {
     })
 }
 
-/// The exciton with its poles on the z axis.
+/// L^m ρ, from the sum over n with each of its terms divided by √e^N.
+pub fn value<S: Isa>(ground: &Vortices, sum: Complex<S>, electrons: &Electrons<S>) -> Scaled<S> {
+    vectorized!({
+        let mut value = ground.value(electrons).times(sum);
+        for spinor in &electrons.spinors {
+            value = value.times(spinor.v * SCALE);
+        }
+        value
+    })
+}
+
+/// The exciton with its poles on the z axis. With q_nj = v_j/r_nj, ρ = (Π_i v_i) Σ_n t_n c_n has
+/// t_n = Π_j −q_jn, and c_n = Σ_j q_nj if projected. Here v, and so q and c, are divided by √e.
 pub struct Exciton<S: Isa> {
-    pub ground: Vortices,
+    ground: Vortices,
     projected: bool,
-    /// t_n = v_n^(N−1)/Π_j √e r_nj
-    pub outer: Vec<Complex<S>>,
-    /// c_n
-    pub inner: Vec<Complex<S>>,
-    pub sum: Complex<S>,
+    /// q_nj and q_jn, for each j < n.
+    quotients: Vec<[Complex<S>; 2]>,
+    parts: Vec<Part<S>>,
+    sum: Complex<S>,
+}
+
+/// What belongs to one electron.
+#[derive(Clone, Copy)]
+struct Part<S: Isa> {
+    v: Complex<S>,
+    t: Complex<S>,
+    c: Complex<S>,
 }
 
 impl<S: Isa> Exciton<S> {
     pub fn new(power: usize, projected: bool) -> Self {
-        let ground = Vortices { power };
-        Self { ground, projected, outer: vec![], inner: vec![], sum: Complex::zero() }
+        Self { ground: Vortices { power }, projected, quotients: vec![], parts: vec![], sum: Complex::zero() }
     }
 }
 
 impl<S: Isa> Amplitude<S> for Exciton<S> {
     fn recompute(&mut self, electrons: &Electrons<S>) {
-        let terms = terms(electrons, self.projected);
-        let bases: Vec<_> = electrons.spinors.iter().map(|spinor| spinor.v).collect();
-        self.inner = terms.iter().map(|term| term.inner.v).collect();
-        self.outer = bases.clone();
+        let (count, spinors) = (electrons.count(), &electrons.spinors);
+        self.quotients.resize(count * (count - 1) / 2, [Complex::zero(); 2]);
+        self.parts.clear();
         vectorized!({
-            raise(&bases, electrons.count() - 1, &mut self.outer);
-            for (outer, term) in self.outer.iter_mut().zip(&terms) {
-                *outer = *outer * term.inverse_product;
+            let sign = Complex::real(if count % 2 == 0 { -1.0 } else { 1.0 });
+            for (n, spinor) in spinors.iter().enumerate() {
+                let row = &mut self.quotients[(n * n - n) / 2..][..n];
+                // The divisions have a loop of their own, in which their latencies overlap.
+                for (pair, other) in row.iter_mut().zip(spinors) {
+                    pair[0] = spinor.bracket(*other).reciprocal();
+                }
+                let mut own = Part { v: spinor.v * (1.0 / SCALE), t: sign, c: Complex::zero() };
+                for (pair, other) in row.iter_mut().zip(&mut self.parts) {
+                    *pair = [other.v * pair[0], -own.v * pair[0]];
+                    (own.c, other.c) = (own.c + pair[0], other.c + pair[1]);
+                    (own.t, other.t) = (own.t * pair[1], other.t * pair[0]);
+                }
+                self.parts.push(own);
             }
-            self.sum = dot(&self.outer, &self.inner);
+            self.sum = Complex::zero();
+            for (part, spinor) in self.parts.iter_mut().zip(spinors) {
+                if !self.projected {
+                    part.c = spinor.u.conj() * (1.0 / SCALE);
+                }
+                self.sum = part.t.mul_add(part.c, self.sum);
+            }
         })
     }
 
     fn value(&self, electrons: &Electrons<S>) -> Scaled<S> {
-        vectorized!({
-            let mut value = self.ground.value(electrons).times(self.sum * (1.0 / SCALE));
-            for spinor in &electrons.spinors {
-                value = value.times(spinor.v * SCALE);
-            }
-            value
-        })
+        value(&self.ground, self.sum, electrons)
     }
 
-    /// The product rule, with T⁻v = ū, T⁻_m r_mn = −s_mn and T⁺ū = v.
+    /// The product rule, with T⁻v = ū, T⁺ū = v and v_n s_nj/r_nj = q_nj − ū_n, gives
+    /// v_n T⁻_n ρ/Π v = Σ_j q_nj [t_n (c_n + q_nj) + t_j (c_j + q_jn)].
+    /// If nothing is projected, the inner q drop out and t_n c_n² is added.
     fn ladders(&mut self, electrons: &Electrons<S>) -> Vec<Ladder<S>> {
         let mut ladders = self.ground.ladders(electrons);
-        let (outer, inner, inverse_sum) = (&self.outer, &self.inner, self.sum.reciprocal());
-        for (m, (ladder, own)) in ladders.iter_mut().zip(&electrons.spinors).enumerate() {
-            let polar = own.u.conj() * own.v.reciprocal();
-            let mut lowered = outer[m] * inner[m] * polar * (electrons.count() - 1) as f64;
-            for (n, other) in electrons.spinors.iter().enumerate().filter(|(n, _)| *n != m) {
-                let inverse = own.bracket(*other).reciprocal();
-                let z = own.overlap(*other) * inverse;
-                lowered += (outer[m] * inner[m] + outer[n] * inner[n]) * z;
-                if self.projected {
-                    lowered += (outer[m] * other.v * z - outer[n] * (own.u.conj() + own.v * z)) * inverse;
+        let mut sums = Vec::with_capacity(ladders.len());
+        vectorized!({
+            for (n, own) in self.parts.iter().enumerate() {
+                let mut total = if self.projected { Complex::zero() } else { own.t * own.c * own.c };
+                let row = &self.quotients[(n * n - n) / 2..];
+                for ((theirs, other), &[q, back]) in sums.iter_mut().zip(&self.parts).zip(row) {
+                    let (a, b) = if self.projected { (own.c + q, other.c + back) } else { (own.c, other.c) };
+                    let shared = own.t.mul_add(a, other.t * b);
+                    (total, *theirs) = (q.mul_add(shared, total), back.mul_add(shared, *theirs));
+                }
+                sums.push(total);
+            }
+            let inverse = self.sum.reciprocal();
+            for ((ladder, part), total) in ladders.iter_mut().zip(&self.parts).zip(&sums) {
+                ladder.lowered += *total * inverse * part.v.reciprocal();
+                if !self.projected {
+                    ladder.raised += part.t * part.v * inverse;
                 }
             }
-            ladder.lowered += polar + lowered * inverse_sum;
-            if !self.projected {
-                ladder.raised = outer[m] * own.v * inverse_sum;
-            }
-        }
+        });
         ladders
     }
 }

@@ -2,71 +2,93 @@
 //!
 //! It is L^m ρ with ū_n for c_n. A move changes one bracket in each term of ρ, and so costs O(N).
 
-use super::exciton::{Exciton, SCALE, raise};
+use super::exciton::{Exciton, SCALE, raise, terms, value};
 use crate::lanes::{Complex, Isa, Mask, Real};
 use crate::numerics::matrix::dot;
 use crate::numerics::scaled::Scaled;
 use crate::sphere::{Electrons, Move};
+use crate::states::vortices::Vortices;
 use crate::states::wavefunction::{Amplitude, Ladder, Wavefunction};
 
-pub struct Unprojected<S: Isa> {
-    state: Exciton<S>,
-    /// The state's `outer`, `inner` and `sum` after the proposal.
+#[derive(Clone)]
+struct Sum<S: Isa> {
+    /// t_n = v_n^(N−1)/Π_j √e r_nj
     outer: Vec<Complex<S>>,
+    /// c_n
     inner: Vec<Complex<S>>,
-    sum: Complex<S>,
+    total: Complex<S>,
+}
+
+pub struct Unprojected<S: Isa> {
+    ground: Vortices,
+    present: Sum<S>,
+    proposed: Sum<S>,
 }
 
 impl<S: Isa> Unprojected<S> {
     pub fn new(power: usize) -> Self {
-        Self { state: Exciton::new(power, false), outer: vec![], inner: vec![], sum: Complex::zero() }
+        let sum = Sum { outer: vec![], inner: vec![], total: Complex::zero() };
+        Self { ground: Vortices { power }, present: sum.clone(), proposed: sum }
     }
 }
 
 impl<S: Isa> Amplitude<S> for Unprojected<S> {
     fn recompute(&mut self, electrons: &Electrons<S>) {
-        self.state.recompute(electrons);
-        self.outer.clone_from(&self.state.outer);
+        let (terms, Sum { outer, inner, total }) = (terms(electrons, false), &mut self.present);
+        let bases: Vec<_> = electrons.spinors.iter().map(|spinor| spinor.v).collect();
+        *inner = terms.iter().map(|term| term.inner.v).collect();
+        outer.clone_from(&bases);
+        vectorized!({
+            raise(&bases, electrons.count() - 1, outer);
+            for (outer, term) in outer.iter_mut().zip(&terms) {
+                *outer = *outer * term.inverse_product;
+            }
+            *total = dot(outer, inner);
+        });
+        self.proposed.outer.clone_from(outer);
     }
 
     fn value(&self, electrons: &Electrons<S>) -> Scaled<S> {
-        self.state.value(electrons)
+        value(&self.ground, self.present.total * (1.0 / SCALE), electrons)
     }
 
     fn ladders(&mut self, electrons: &Electrons<S>) -> Vec<Ladder<S>> {
-        self.state.ladders(electrons)
+        let mut state = Exciton::new(self.ground.power, false);
+        state.recompute(electrons);
+        state.ladders(electrons)
     }
 }
 
 impl<S: Isa> Wavefunction<S> for Unprojected<S> {
     fn propose(&mut self, electrons: &Electrons<S>, proposal: &Move<S>) -> Real<S> {
-        let ground = self.state.ground.propose(electrons, proposal);
-        self.inner.clone_from(&self.state.inner);
+        let ground = self.ground.propose(electrons, proposal);
+        let (present, Sum { outer, inner, total }) = (&self.present, &mut self.proposed);
+        inner.clone_from(&present.inner);
         vectorized!({
             let (i, from, to) = (proposal.electron, electrons.spinors[proposal.electron], proposal.spinor);
-            raise(&[to.v], electrons.count() - 1, &mut self.outer[i..=i]);
+            raise(&[to.v], electrons.count() - 1, &mut outer[i..=i]);
             let mut own = Complex::real(1.0);
             for (n, other) in electrons.spinors.iter().enumerate() {
                 if n != i {
                     let inverse = to.bracket(*other).reciprocal();
-                    self.outer[n] = self.state.outer[n] * (from.bracket(*other) * inverse);
+                    outer[n] = present.outer[n] * (from.bracket(*other) * inverse);
                     own = own * (inverse * (1.0 / SCALE));
                 }
             }
-            (self.outer[i], self.inner[i]) = (self.outer[i] * own, to.u.conj());
-            self.sum = dot(&self.outer, &self.inner);
-            ground * (self.sum * to.v).norm_sqr() / (self.state.sum * from.v).norm_sqr()
+            (outer[i], inner[i]) = (outer[i] * own, to.u.conj());
+            *total = dot(outer, inner);
+            ground * (*total * to.v).norm_sqr() / (present.total * from.v).norm_sqr()
         })
     }
 
     fn accept(&mut self, proposal: &Move<S>, accepted: Mask<S>) {
         vectorized!({
-            let (state, i) = (&mut self.state, proposal.electron);
-            for (kept, proposed) in state.outer.iter_mut().zip(&self.outer) {
+            let (present, proposed, i) = (&mut self.present, &self.proposed, proposal.electron);
+            for (kept, proposed) in present.outer.iter_mut().zip(&proposed.outer) {
                 *kept = Complex::select(accepted, *proposed, *kept);
             }
-            state.inner[i] = Complex::select(accepted, self.inner[i], state.inner[i]);
-            state.sum = Complex::select(accepted, self.sum, state.sum);
+            present.inner[i] = Complex::select(accepted, proposed.inner[i], present.inner[i]);
+            present.total = Complex::select(accepted, proposed.total, present.total);
         })
     }
 }

@@ -84,8 +84,12 @@ class Composite(Levels):
 
     def span(self, gap: bool) -> Span:
         """Each level must be well filled."""
-        smallest = max(16 if gap else 24, 1.6 * self.levels * self.up)
-        return Span(smallest, max(60 if gap else 100, 2.4 * smallest), 6)
+        smallest = max(14 if gap else 20, 1.6 * self.levels * self.up)
+        return Span(smallest, max(50 if gap else 80, 2.4 * smallest), 6)
+
+    def curvature(self, gap: bool, smallest: float) -> float:
+        """Jain and Kamilla's energies, from the smallest size on, have c/b below 1."""
+        return super().curvature(gap, smallest) if gap else self.levels
 
 
 class ReverseFlux(Composite):
@@ -107,4 +111,4 @@ class ReverseFlux(Composite):
 
     def span(self, gap: bool) -> Span:
         smallest = max(12, 1.3 * self.levels * self.up)
-        return Span(smallest, max(32 if gap else 44, 2 * smallest), 6)
+        return Span(smallest, max(32 if gap else 40, 2 * smallest), 6)

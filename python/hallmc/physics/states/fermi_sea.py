@@ -60,8 +60,4 @@ class FermiSea(TrialState):
         return projection_cost(self.kernel(electrons)[1], gap)
 
     def span(self, gap: bool) -> Span:
-        return Span(16, 72, 6)
-
-    def curvature(self, gap: bool, smallest: float) -> float:
-        """The smallest size has few levels."""
-        return smallest / 2
+        return Span(9 * self.spins - 1, 72, 8)

@@ -121,10 +121,6 @@ class TrialState(ABC):
         return False
 
     @property
-    def diffuses(self) -> bool:
-        return True
-
-    @property
     def long_tailed_gap(self) -> bool:
         return False
 

@@ -1,0 +1,153 @@
+"""One fixed-phase energy or gap, at one size and with one guide, extrapolated to a vanishing time step."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from hallmc.methods.convergence import Part, Result, combine
+from hallmc.methods.options import Options, Row
+from hallmc.methods.scan import scan
+from hallmc.physics.states import TrialState
+from hallmc.running.sampler import Sampler
+from hallmc.sampling import windows
+from hallmc.sampling.diffusion import Diffusion
+from hallmc.sampling.measurements import ENERGY, EXCITON, Measurement
+from hallmc.sampling.point import Point
+from hallmc.sampling.populations import Populations
+from hallmc.sampling.samples import Samples
+from hallmc.sampling.windows import Windows
+from hallmc.statistics.estimate import analyse
+from hallmc.statistics.means import Means, weighted_means
+
+# The two time steps, over `time_step`. Far apart, they extrapolate with the least noise.
+STEPS, FIRST_RELEASE_STEPS = (2.0, 0.5), (2.0, 1.0)
+# The share of the time step's correction that counts as its own error, for each pair of steps.
+TIME_STEP_DOUBT = {STEPS: 0.5, FIRST_RELEASE_STEPS: 0.25}
+POPULATION_DOUBT = 0.25
+WINDOW = 1.0  # in a²; half of it gives 90 to 97% of the gain
+# What is still missing at a window's end, as a share of what its second half added, and the error of that.
+WINDOW_TAIL, WINDOW_DOUBT = 0.25, 0.35
+# The variance of the logarithm of a window's weight, up to which windows beat populations.
+WIDEST_SPREAD = 1.0
+# The fraction of local energies that the weights may limit before the limit biases the result.
+MOST_CLIPPED = 0.01
+POOR_GUIDE = "the guide is too poor; leave alpha to be chosen"
+
+
+def time_step(filling: float, electrons: int, alpha: float) -> float:
+    """A step that is small beside the magnetic length, the Jastrow factor's range and the nodes' spacing."""
+    step = 0.03 * min(filling, 1 / filling) / (1 + alpha * filling / 8)
+    return float(f"{step * min(1.0, (24 / electrons) ** (1 / 3)):.2g}")
+
+
+class Projection:
+    def __init__(
+        self,
+        sampler: Sampler,
+        options: Options,
+        measurement: Measurement,
+        state: TrialState,
+        electrons: int,
+        row: Row,
+        refinement: int,
+    ) -> None:
+        """`options.alpha` is the guide's. Each refinement halves the time steps, and lengthens the window."""
+        self._sampler, self._options = sampler, options
+        self._scan = partial(
+            scan, sampler, measurement=measurement, state=state, electrons=electrons, rows=[row]
+        )
+        self._base = options.point(state, electrons, ENERGY, row.interaction)
+        if measurement.gap:
+            self._terms = {EXCITON: 1.0, ENERGY: -1.0}
+            self._offset = row.interaction.pole_correction(electrons, state.charge)
+        else:
+            self._terms, self._offset = {ENERGY: 1 / electrons}, -row.interaction.background(electrons)
+
+        step = time_step(float(state.filling), electrons, self._base.alpha)
+        released = replace(self._base, walker=Populations(row.rs, 2 * step, revision=1))
+        self._steps, self.by_windows = STEPS, False
+        step /= 2**refinement
+        if not measurement.gap and sampler.stored(released):
+            self._steps = FIRST_RELEASE_STEPS
+            self._walkers: list[Diffusion] = [Populations(row.rs, k * step, revision=1) for k in self._steps]
+            return
+        self._walkers = [Windows(row.rs, k * step, WINDOW * (1 + refinement)) for k in STEPS]
+        pilots = [self._point(self._walkers[0], measured) for measured in self._terms]
+        sampler.require(pilots, pilot=True)
+        self.by_windows = max(_spread(sampler.samples(point)) for point in pilots) <= WIDEST_SPREAD
+        if not self.by_windows:
+            self._walkers = [Populations(row.rs, k * step) for k in STEPS]
+
+    @property
+    def points(self) -> list[Point]:
+        return [self._point(walker, measured) for walker in self._walkers for measured in self._terms]
+
+    def total(self) -> Result:
+        if self.by_windows:
+            return combine([self._scan(self._options).assess()[0], self.gain()], [1, 1], 0.0)
+        projected = self._extrapolated(_projected)
+        return replace(projected, value=projected.value + self._offset)
+
+    def gain(self) -> Result:
+        """Over the guide's variational result. It shares no samples with the call's variational runs."""
+        if self.by_windows:
+            return self._extrapolated(_gain)
+        other = replace(self._options, seed=self._options.seed ^ 2**63)
+        return combine([self._scan(other).assess()[0], self.total()], [-1, 1], 0.0)
+
+    def _point(self, walker: Diffusion, measurement: Measurement) -> Point:
+        return replace(self._base, walker=walker, measurement=measurement)
+
+    def _extrapolated(self, estimator: Callable[[Samples, float], tuple[Means, float]]) -> Result:
+        self._sampler.require(self.points)
+        results = []
+        for point in self.points:
+            sums = self._sampler.samples(point)
+            means, systematic = estimator(sums, self._walkers[0].rs)
+            noise, misguided = (
+                analyse(means.influence[..., 0]),
+                np.sum(sums["clipped"]) / np.sum(sums["count"]),
+            )
+            part = Part(noise.error**2, POOR_GUIDE if misguided > MOST_CLIPPED else noise.doubt)
+            results.append(Result(float(means.values[0]), point.alpha, {point: part}, systematic))
+        (coarse, fine), terms = self._steps, list(self._terms.values())
+        beyond = np.kron([-1, 1], terms) * fine / (coarse - fine)
+        correction = float(beyond @ [result.value for result in results])
+        return combine(
+            results, list(np.kron([0, 1], terms) + beyond), TIME_STEP_DOUBT[self._steps] * correction
+        )
+
+
+def _weighted(sums: Samples, rs: float) -> Means:
+    return weighted_means(sums["potential"] + sums["kinetic"][..., None] / (2 * rs), sums["weight"], None)
+
+
+def _projected(sums: Samples, rs: float) -> tuple[Means, float]:
+    """The populations' whole energy, and its systematic error."""
+    means = _weighted(sums, rs)
+    correction = means.values[0] - np.sum(sums["uncorrected"]) / np.sum(sums["count"])
+    return means, POPULATION_DOUBT * abs(float(correction))
+
+
+def _gain(sums: Samples, rs: float) -> tuple[Means, float]:
+    """The windows' whole gain, and its systematic error. That has a sign, by which it cancels in a gap."""
+    controls = np.moveaxis(sums["controls"], 2, 0)
+    means = [
+        _weighted(sums, rs),
+        weighted_means(sums["uncorrected"][..., None], sums["count"], None),
+        weighted_means(controls[windows.HALF_WEIGHTED, ..., None], controls[windows.HALF_WEIGHT], None),
+        weighted_means(controls[windows.HALF_PLAIN, ..., None], sums["count"], None),
+    ]
+    values, influences = (np.stack(x, axis=-1) for x in zip(*means, strict=True))
+    whole, second_half = np.array([1, -1, 0, 0]), np.array([1, -1, -1, 1])
+    factors = whole + WINDOW_TAIL * second_half
+    return Means(values @ factors, (influences * factors).sum(axis=-1)), WINDOW_DOUBT * float(
+        values[0] @ second_half
+    )
+
+
+def _spread(sums: Samples) -> float:
+    means = sums["controls"].sum(axis=(0, 1)) / sums["count"].sum()
+    return float(means[windows.SQUARE] - means[windows.LOGARITHM] ** 2)
