@@ -31,6 +31,11 @@ class Diffusion(Walker):
 
     task: ClassVar[str]
 
+    @property
+    def fewest_in_limit(self) -> int:
+        """One close pair swings the energy as much among few electrons as among so many."""
+        return 24
+
     def identity(self, measurement: str) -> dict[str, Any]:
         task = self.task if measurement == "energy" else f"{measurement}_{self.task}"
         return {"task": task, "rs": self.rs, "time_step": self.time_step}
@@ -50,7 +55,7 @@ class Diffusion(Walker):
 
         The limit tames 1/d and the nodes, and lifts as the step shrinks.
         """
-        limit = 2 * math.sqrt(electrons / self.time_step)
+        limit = 2 * math.sqrt(max(electrons, self.fewest_in_limit) / self.time_step)
         return np.clip(excess, -limit, limit) * self.time_step * accepted, (np.abs(excess) > limit).astype(
             float
         )

@@ -27,10 +27,14 @@ MEMORY_TIME = 8.0
 
 @dataclass(frozen=True)
 class Populations(Diffusion):
-    revision: int = 2  # 1 names the runs of the first release, whose time steps were paired differently
+    revision: int = 2  # 1 names the runs of the first release, with a tighter limit and closer time steps
 
     task = "diffusion"
     chains = 4
+
+    @property
+    def fewest_in_limit(self) -> int:
+        return 0 if self.revision == 1 else super().fewest_in_limit
 
     def identity(self, measurement: str) -> dict[str, Any]:
         return super().identity(measurement) | {"revision": self.revision}
