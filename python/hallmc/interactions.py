@@ -1,0 +1,7 @@
+"""Interactions of real samples, for the keyword `interaction`. docs/interactions.md has their formulas."""
+
+from hallmc.physics.interactions.layers import Cosine, Heterojunction, Well
+from hallmc.physics.interactions.profile import Profile
+from hallmc.physics.interactions.screening import Gates, Keldysh
+
+__all__ = ["Cosine", "Gates", "Heterojunction", "Keldysh", "Profile", "Well"]

@@ -1,0 +1,69 @@
+"""Any interaction that is given as a function."""
+
+import functools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from hallmc.errors import InputTypeError, InputValueError
+from hallmc.physics.interactions.function import evaluate
+from hallmc.physics.interactions.interaction import Interaction, Potential
+from hallmc.physics.interactions.table import Table, tabulate
+from hallmc.values import Floats
+
+LARGEST_SPHERE = 900  # stands for infinite N, whose integrals end at d = 30
+
+
+@dataclass(frozen=True, eq=False)
+class General(Interaction):
+    """V(d) in a and e²/εa. It is read once for each size, and all else follows from that table."""
+
+    function: Callable[[Any], Any]
+    _tables: dict[float, Table] = field(default_factory=dict, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        if not callable(self.function):
+            raise InputTypeError(f"the interaction must be a function V(d), not {self.function!r}")
+
+    def table(self, electrons: float) -> Table:
+        """Plain data, which can be pickled where the function cannot."""
+        size = LARGEST_SPHERE if electrons == math.inf else electrons
+        if size not in self._tables:
+            self._tables.setdefault(size, tabulate(functools.partial(evaluate, self.function), size))
+        return self._tables[size]
+
+    def potential(self, electrons: float) -> Potential:
+        table = self.table(electrons)  # which refuses at infinite N too what quadrature would get wrong
+        return functools.partial(evaluate, self.function) if electrons == math.inf else table
+
+    def background(self, electrons: int) -> float:
+        if (power := self.singularity(electrons)) >= 2:
+            raise InputValueError(
+                f"the interaction grows as 1/d^{power:.3g} towards d = 0, so its background energy is "
+                "infinite: V(d) must grow more slowly than 1/d²"
+            )
+        return self.table(electrons).background
+
+    def softness(self, electrons: float) -> float:
+        """The λ at which the paper's interaction falls as much across the edge of the correlation hole."""
+        d, lengths = np.array([0.5, 1.4]), np.linspace(10, 0, 1001)
+        near, far = self.table(max(electrons, 2))(d)
+        falls = 1 / np.hypot(d[0], lengths) - 1 / np.hypot(d[1], lengths)
+        return round(float(np.interp(near - far, falls, lengths)), 2)
+
+    def singularity(self, electrons: float) -> float:
+        """The exponent s of |V| ~ d^(−s) at contact, which is 0 if V is bounded or logarithmic."""
+        return round(self.table(electrons).power, 3)
+
+    def attractive_contact(self, electrons: float) -> bool:
+        """Whether V falls without bound at contact."""
+        return self.table(electrons).attractive
+
+    def identity(self, electrons: int) -> str:
+        return self.table(electrons).digest
+
+    def kernel(self, electrons: int) -> Floats:
+        return self.table(electrons).coefficients

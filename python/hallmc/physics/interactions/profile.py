@@ -1,0 +1,165 @@
+"""The user's own layer."""
+
+import functools
+import hashlib
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from hallmc import arguments
+from hallmc.errors import InputTypeError, InputValueError, warn
+from hallmc.host import files
+from hallmc.physics.interactions import profile_file
+from hallmc.physics.interactions.interaction import Potential
+from hallmc.physics.interactions.layers import Layer
+from hallmc.physics.interactions.mixture import Mixture, mix_layer
+from hallmc.physics.interactions.points import MAX_POINTS, check_points
+from hallmc.physics.interactions.recipe import (
+    LENGTH_UNITS,
+    THICKEST_NM,
+    LengthUnit,
+    Setting,
+    check_nanometres,
+)
+from hallmc.values import Floats
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Profile(Layer):
+    """A layer with any profile |ψ(z)|², which is linear between the points and zero outside them.
+
+    Parameters
+    ----------
+    z : array_like
+        From 2 to 1,000,000 heights in `unit`, ascending or descending, at any spacing. A height that is
+        given twice makes a step.
+    weight : array_like
+        The density at each height, in any normalisation.
+    unit : {"nm", "a", "l"}
+        Nanometres, which need a real sample, the spacing a, or the magnetic length.
+
+    Examples
+    --------
+    >>> from hallmc.interactions import Profile
+    >>> Profile([0, 10, 20], [0, 7, 0]).profile()["weight"].to_list()
+    [0.0, 0.1, 0.0]
+    """
+
+    z: Floats = field(compare=False)
+    weight: Floats = field(compare=False)
+    unit: LengthUnit
+    _digest: str
+    _name: str
+
+    def __init__(self, z: Any, weight: Any, *, unit: LengthUnit = "nm") -> None:
+        arguments.choice("unit", unit, LENGTH_UNITS)
+        z, weight = _column("z", z), _column("weight", weight)
+        if len(z) != len(weight):
+            raise InputValueError(f"z and weight must be equally long, not {len(z)} and {len(weight)}")
+        z, weight = check_points(z, weight, "a profile", lambda index: f"index {index}")
+        z.flags.writeable = weight.flags.writeable = False
+        digest = hashlib.sha256(np.append(z, weight).astype("<f8").tobytes()).hexdigest()
+        self._set(z=z, weight=weight, unit=unit, _digest=digest, _name="")
+        if unit == "nm":
+            mean = np.trapezoid(weight * z, z)
+            spread = np.sqrt(np.trapezoid(weight * (z - mean) ** 2, z))
+            thickness = max(float(spread), 1 / weight.max())
+            check_nanometres(thickness, "the profile's thickness", THICKEST_NM)
+
+    @classmethod
+    def read(
+        cls,
+        path: Any,
+        *,
+        column: int | str | None = None,
+        z_column: int | str | None = None,
+        unit: str | None = None,
+        decimal: str | None = None,
+        square: bool | None = None,
+        clip: bool = False,
+    ) -> "Profile":
+        """Reads heights and weights from a text file, as solvers and spreadsheets save them.
+
+        Any usual separator and encoding will do, with decimal commas, comments, titles and headers. The
+        keywords are needed only where a file is ambiguous, and then the message names the one to give.
+
+        Parameters
+        ----------
+        path : str or path
+            A file of at most 32 MB and 1,000,000 rows. `~` and `$VARIABLES` are expanded.
+        column : int or str, optional
+            The weights' column, by its header or its number from 1.
+        z_column : int or str, optional
+            The heights' column. By default, the one with a header such as "z" or "position", or the first.
+        unit : str, optional
+            Of the heights: "nm", "Å" (or "angstrom"), "pm", "µm" (or "um"), "mm", "cm", "m" or "bohr", which
+            are converted to nm, or "a" or "l". By default the header's, or else nm.
+        decimal : {".", ","}, optional
+            The decimal mark, where 1,234 could be read in two ways.
+        square : bool, optional
+            True if the column holds ψ, and False if it holds |ψ|² under a header that suggests ψ.
+        clip : bool
+            Whether to take negative weights as zero.
+
+        Returns
+        -------
+        Profile
+
+        Examples
+        --------
+        >>> import pathlib, tempfile
+        >>> from hallmc.interactions import Profile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "well.csv")
+        ...     _ = path.write_text("z (Angstrom);density\\n0;0\\n125;0,5\\n250;0\\n")
+        ...     Profile.read(path).z.tolist()
+        [0.0, 12.5, 25.0]
+        """
+        file = files.parse_path("the profile's path", path)
+        choices = profile_file.Choices(column, z_column, unit, decimal, square, clip)
+        z, weight, length_unit = profile_file.read(file, choices)
+        profile = cls(z, weight, unit=length_unit)
+        profile._set(_name=file.name)
+        return profile
+
+    @property
+    def label(self) -> str:
+        return " ".join(filter(None, ["profile", self._name, self._digest[:6]]))
+
+    def __repr__(self) -> str:
+        return f"<{self.label}: {len(self.z)} points from {self.z[0]:g} to {self.z[-1]:g} {self.unit}>"
+
+    def _profile(self, setting: Setting) -> tuple[Floats, Floats]:
+        return self.z, self.weight
+
+    def _potential(self, setting: Setting) -> Potential:
+        return _mixture(self)[0].stretched(setting.scale)
+
+    def _warn(self, setting: Setting) -> None:
+        if (error := _mixture(self)[1]) > 1e-4:
+            warn(
+                f"{self!r} has features too narrow for its extent, so V may be off by {error:.2%} at short "
+                "distances: leave out the heights far from the layer"
+            )
+
+
+@functools.lru_cache(maxsize=64)
+def _mixture(profile: Profile) -> tuple[Mixture, float]:
+    return mix_layer(profile.z - profile.z[0], profile.weight)
+
+
+def _column(name: str, value: Any) -> Floats:
+    try:
+        values = np.ma.asarray(arguments.array(value)).squeeze()
+        if values.dtype.kind not in "biufO":
+            raise TypeError
+        column = values.astype(float).filled(np.nan)
+    except (TypeError, ValueError, OverflowError):
+        hint = "; Profile.read takes a file" if isinstance(value, str) else ""
+        raise InputTypeError(f"{name} must hold real numbers, not {value!r:.80}{hint}") from None
+    if column.ndim != 1:
+        raise InputValueError(
+            f"{name} must be a row or column of 2 to {MAX_POINTS:,} numbers, not of shape {np.shape(value)}"
+        )
+    return np.asarray(column)

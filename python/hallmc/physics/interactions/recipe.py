@@ -1,0 +1,105 @@
+"""What users write for an interaction, before a filling and a sample fix its lengths."""
+
+import functools
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal
+
+from hallmc import arguments
+from hallmc.errors import InputValueError, warn
+from hallmc.physics import units
+from hallmc.physics.interactions.general import General
+from hallmc.physics.interactions.interaction import Potential
+from hallmc.physics.units import Material, RealSample
+
+LengthUnit = Literal["nm", "a", "l"]
+LENGTH_UNITS: tuple[LengthUnit, ...] = ("nm", "a", "l")
+
+MAX_LENGTH = 1e100  # so that its square is finite
+THICKEST_NM = 1000.0  # a thicker layer was surely given in other units
+
+
+@dataclass(frozen=True)
+class Setting:
+    """All that V depends on beside the recipe, so that rows which agree in it share one interaction."""
+
+    scale: float  # the recipe's unit of length, in units of a
+    density: float | None = None
+    material: Material | None = None
+
+    @property
+    def rs(self) -> float:
+        assert self.density is not None
+        assert self.material is not None
+        return RealSample(self.material, self.density, 1).rs
+
+
+class Recipe(ABC):
+    """Subclasses are frozen dataclasses that check their fields."""
+
+    unit: LengthUnit
+    length: float | None = None  # its width or distance, as given
+    follows_density: ClassVar[bool] = False  # whether its shape depends on the sample
+
+    @property
+    def label(self) -> str:
+        """Its kind, and whatever else but `length` and `unit` tells it from others."""
+        return type(self).__name__.lower()
+
+    @property
+    def needs_sample(self) -> bool:
+        return self.follows_density or self.unit == "nm"
+
+    def resolve(self, filling: float, sample: RealSample | None) -> General:
+        """In units of a and e²/εa."""
+        setting = self._setting(filling, sample)
+        self._warn(setting)
+        return _resolved(self, setting)
+
+    @abstractmethod
+    def _potential(self, setting: Setting) -> Potential: ...
+
+    def _warn(self, setting: Setting) -> None:  # noqa: B027
+        """About what is doubtful in this setting. It is not cached, so every call is told."""
+
+    def _setting(self, filling: float, sample: RealSample | None) -> Setting:
+        scale = math.sqrt(filling / 2) if self.unit == "l" else 1.0
+        if not self.needs_sample:
+            return Setting(scale)
+        if sample is None:
+            reason = "depends on the density" if self.follows_density else "is in nm"
+            other = "" if self.follows_density else ", or its length with unit='a' or unit='l'"
+            raise InputValueError(
+                f"{self!r} {reason}, so it needs a real sample: give a material, and a density or a "
+                f"field{other}"
+            )
+        if self.unit == "nm":
+            scale = 1 / sample.spacing_nm
+        return Setting(scale, sample.density, sample.material) if self.follows_density else Setting(scale)
+
+    def _set(self, **fields: Any) -> None:
+        for name, value in fields.items():
+            object.__setattr__(self, name, value)
+
+    def _check_length(self, name: str, *, above: bool = False, longest_nm: float = math.inf) -> None:
+        """Checks `unit` and the field of this name, which becomes the `length`."""
+        arguments.choice("unit", self.unit, LENGTH_UNITS)
+        subject = f"{type(self).__name__}'s {name}"
+        length = arguments.number(subject, getattr(self, name), above=above)
+        if length > MAX_LENGTH:
+            raise InputValueError(f"{subject} must be at most {MAX_LENGTH:g}, not {length:g}")
+        self._set(**{name: length, "length": length})
+        if self.unit == "nm":
+            check_nanometres(length, subject, longest_nm)
+
+
+def check_nanometres(length: float, subject: str, longest: float) -> None:
+    units.check_length(length, subject)
+    if length > longest:
+        warn(f"{subject}={length:g} is too thick for a two-dimensional layer: it is in nm")
+
+
+@functools.lru_cache(maxsize=1024)
+def _resolved(recipe: Recipe, setting: Setting) -> General:
+    return General(recipe._potential(setting))
