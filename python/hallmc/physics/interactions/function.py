@@ -45,7 +45,7 @@ def _at_once(function: Callable[[Any], Any], d: Floats) -> np.ndarray | None:
         return None
     if values.shape != d.shape or values.dtype.kind not in "biufc":
         return None
-    return np.asarray(values.astype(complex).filled(np.nan))
+    return np.asarray(np.ma.filled(values.astype(complex), np.nan))
 
 
 def _at_one(function: Callable[[Any], Any], d: float) -> complex:
@@ -61,7 +61,7 @@ def _at_one(function: Callable[[Any], Any], d: float) -> complex:
             ) from error
     if isinstance(value, float | int):
         return value
-    entries = np.ma.asarray(value, object).ravel().tolist()
+    entries: list[Any] = np.ma.asarray(value, object).ravel().tolist()
     if len(entries) != 1 or not isinstance(entries[0], numbers.Number):
         raise InputTypeError(
             f"the interaction must return one number for each distance, but at d = {d:.4g} a it "

@@ -154,7 +154,7 @@ def _column(name: str, value: Any) -> Floats:
         values = np.ma.asarray(arguments.array(value)).squeeze()
         if values.dtype.kind not in "biufO":
             raise TypeError
-        column = values.astype(float).filled(np.nan)
+        column = np.ma.filled(values.astype(float), np.nan)
     except (TypeError, ValueError, OverflowError):
         hint = "; Profile.read takes a file" if isinstance(value, str) else ""
         raise InputTypeError(f"{name} must hold real numbers, not {value!r:.80}{hint}") from None

@@ -20,8 +20,16 @@ SAMPLE = 300  # about so many lines decide the separator and the columns
 # A tie goes to the first. " " is any white space, and ", " lets decimal commas stand.
 SEPARATORS = ("\t", ";", "|", ",", ", ", " ")
 
-_COMMENT = re.compile(r"^\s*(?:[#%!*]|//)+|\s(?:[#!]|//|%\s*[^\W\d])(?=[^\"]*$)|(?<=\d)[#!]")
+_COMMENT = re.compile(
+    r"^\s*(?!#(?:N/A|[A-Z]+(?:/0)?[!?]))(?:[#%!*]|//)+"  # but not a spreadsheet's #DIV/0!
+    r"|(?<=\d)\s*(?:[#!]|//|\s%(?=\s*[^\W\d]))|(?<=[)\]])\s+#"
+)
+# Typographic signs and spaces, full-width forms, and what cannot be seen.
 _CLEAN = str.maketrans("−–\xa0\u202f\u2009’", "--   '", "\ufeff\u200b\u200e\u200f\x1a")
+_CLEAN |= {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+_ACCOUNTING = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")  # a spreadsheet's other ways to write a negative
+_DAMAGED = re.compile(r".*\d.*|\W*|\W?(nan|inf\w*|n/?a|null|none)|#.*", re.I)
+_PLAIN = re.compile(r"[-+]?(?:0|\d{4,99}|\d{1,3}(?!\.\d{3}(?!\d)))\.\d{1,99}(?:[eE][-+]?\d+)?", re.ASCII)
 # Fortran writes 1.0D-03, and 1.0-100 where the exponent has no room for its letter.
 _NUMBER = re.compile(r"([-+]?)([.,]?\d[\d.,' ]*?)(?:[eEdD]([-+]?\d+)|([-+]\d{3}))?", re.ASCII)
 _MANTISSAS = {
@@ -32,6 +40,10 @@ _MANTISSAS = {
 
 def readings(cell: str) -> dict[str, float]:
     """The cell's value under each decimal mark that makes it a number."""
+    if _PLAIN.fullmatch(cell):  # most cells, quickly
+        return {".": float(cell)}
+    if negative := _ACCOUNTING.fullmatch(cell):
+        cell = f"-{negative[1] or negative[2]}"
     match = _NUMBER.fullmatch(cell.lstrip("'")) if len(cell) < 400 else None
     if not match or match[2].endswith(","):
         return {}
@@ -75,10 +87,10 @@ class Sheet:
         usual = set().union(*marks) or (set() if self.separator == ";" else {"."})
         result = np.empty((len(columns), len(self.rows)))
         for index, column in enumerate(columns):
-            known = {decimal} if decimal else marks[index] or usual
+            known = marks[index] or usual
             for at, (cell, value) in enumerate(zip(cells[index], values[index], strict=True)):
                 options = {x for mark, x in value.items() if mark == decimal or not decimal}
-                if len(options) > 1 and len(known) == 1 and (decimal or any(marks) or "," not in cell):
+                if len(options) > 1 and len(known) == 1 and (any(marks) or "," not in cell):
                     options = {value[mark] for mark in known}
                 if len(options) > 1:
                     raise self.fault(
@@ -112,19 +124,18 @@ def read(path: Path) -> Sheet:
     }
     separator = max(SEPARATORS, key=lambda x: Counter(layouts[x]).most_common(1)[0][1] if layouts[x] else 0)
     if not layouts[separator]:
-        found = f"its last line, {max(texts)}, is {texts[max(texts)]!r:.60}" if texts else "it has no rows"
-        raise InputValueError(f"{name} must have two columns of numbers, z and the weight, but {found}")
+        end = f"its last line, {max(texts)}, is {texts[max(texts)]!r:.60}" if texts else "it has no rows"
+        raise InputValueError(f"{name} must have two columns of numbers, z and the weight, but {end}")
+    usual = Counter(layouts[separator]).most_common(1)[0][0]
     counts = Counter(column for layout in layouts[separator] for column in layout)
-    columns = sorted(column for column, count in counts.items() if 2 * count >= max(counts.values()))
+    columns = sorted({*usual, *(x for x, count in counts.items() if 2 * count > len(layouts[separator]))})
 
     rows = {number: split(text, separator) for number, text in texts.items()}
-    data = [number for number, cells in rows.items() if _is_data(cells, columns)]
-    if not data:
-        raise InputValueError(f"{name} must have the same columns of numbers in every row")
-    above = {number: text for number, text in texts.items() if number < data[0]}
+    first, last = _extent(list(rows.values()), columns)
+    numbers = list(rows)
+    above = {number: texts[number] for number in numbers[:first]}
     headers = {tuple(rows[number]) for number in above}  # which long listings repeat
-    last = max(number for number, cells in rows.items() if number == data[-1] or _is_cut(cells, columns))
-    lines = [number for number in rows if data[0] <= number <= last and tuple(rows[number]) not in headers]
+    lines = [number for number in numbers[first : last + 1] if tuple(rows[number]) not in headers]
     notes = sorted((above | comments).items())
     sheet = Sheet(name, separator, notes, lines, [rows[number] for number in lines], columns)
 
@@ -139,26 +150,26 @@ def _numeric(cells: list[str]) -> tuple[int, ...]:
     return tuple(column for column, cell in enumerate(cells) if readings(cell))
 
 
-def _is_data(cells: list[str], columns: list[int]) -> bool:
-    """Also a damaged row, which must not pass for a title or a total."""
-    if len(cells) <= columns[1]:
-        return False
-    first, second = cells[columns[0]], cells[columns[1]]
-    if readings(first):
-        return not re.match(r"(?!nan|inf|n/?a\b|null)[^\W\d]", second, re.I)
-    return bool(readings(second) and re.match(r"[-+.,]*\d|[-+]?(nan|inf)\b", first, re.I))
+def _extent(rows: list[list[str]], columns: list[int]) -> tuple[int, int]:
+    """The first and last row of data. A damaged one counts, lest it pass for a title or a total."""
 
+    def pair(index: int) -> list[str]:
+        return [rows[index][x] if x < len(rows[index]) else "" for x in columns[:2]]
 
-def _is_cut(cells: list[str], columns: list[int]) -> bool:
-    """A height without a proper weight, as a truncated file ends."""
-    return (
-        columns[0] < len(cells) <= columns[-1] + 1
-        and _numeric(cells) == (columns[0],)
-        and (
-            len(cells) == columns[0] + 1
-            or not re.match(r"rows?|points?|records?", cells[columns[0] + 1], re.I)
-        )
-    )
+    def whole(index: int) -> bool:
+        return all(map(readings, pair(index)))
+
+    def damaged(index: int) -> bool:
+        cells = pair(index)
+        return any(map(readings, cells)) and all(map(_DAMAGED.fullmatch, cells))
+
+    first, last = (next(filter(whole, order)) for order in (range(len(rows)), range(len(rows))[::-1]))
+    # A number alone above the data is the count of its rows, but below it, a row that was cut short.
+    while first > 0 and len(rows[first - 1]) > 1 and damaged(first - 1):
+        first -= 1
+    while last + 1 < len(rows) and damaged(last + 1):
+        last += 1
+    return first, last
 
 
 def _lines(path: Path) -> list[str]:

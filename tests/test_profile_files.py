@@ -1,0 +1,169 @@
+"""Profiles from files, as solvers and spreadsheets save them."""
+
+import numpy as np
+import pytest
+
+from hallmc.errors import InputTypeError, InputValueError
+from hallmc.interactions import Profile
+from hallmc.physics.interactions import points, sheet
+
+Z, WEIGHT = [-10, 0.5, 12], [0.25, 1500, 0]
+ROWS = "-10,0.25\n0.5,1500\n12,0\n"
+IN_ANGSTROM = "-100,0.25\n5,1500\n120,0\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, **keywords):
+        path = tmp_path / "well.txt"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return Profile.read(path, **keywords)
+
+    return read
+
+
+def assert_is_the_profile(profile):
+    assert profile.unit == "nm"
+    np.testing.assert_allclose(profile.z, Z, rtol=1e-14)
+    np.testing.assert_allclose(profile.weight, WEIGHT / np.trapezoid(WEIGHT, Z), rtol=1e-14)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ROWS,
+        *(ROWS.replace(",", separator) for separator in (";", "\t", " | ", "   ", " \t", ", ")),
+        *(ROWS.replace(",", separator).replace(".", ",") for separator in (";", "\t", " ", ", ")),
+        *(ROWS.replace("\n", end) for end in ("\r\n", "\r", "\n\n,\n", ",\n", " # a remark, 2\n")),
+        "12,0\n0.5,1500\n-10,0.25",
+        '"-10","0,25"\n"0,5","1500"\n"12","0"',
+        '-10,0.25\n0.5,"1,500"\n12,0',
+        "-10;0,25\n0,5;1.500\n12;0",
+        "-10;0,25\n0,5;1 500,0\n12;0",
+        "-1.0D+01 2.5d-1\n.5 1.5+003\n+12. 0.0E0",
+        "−10,0.25\n０.５,1500\n12,0",
+        "(10),0.25\n0.5,1500\n12,0",
+        "-10,0.25\n0.5,1500\n12,-1e-20",
+        f"3\n{ROWS}",
+        f"sep=,\n30 nm well, run 2\nwidth,30\n\nz,density\n{ROWS}\nTotal,1500.25\nEnd of file",
+        f"% solver 1.2\n! 2024 10\n// z, psi2\n{ROWS}",
+        "z,n\n-10,0.25\nz,n\n0.5,1500\n12,0",
+        ",z,n\n0,-10,0.25\n1,0.5,1500\n2,12,0",
+        "density,z\n0.25,-10\n1500,0.5\n0,12",
+        "layer,z,n\nAlAs,-10,0.25\nGaAs,0.5,1500\nAlAs,12,0",
+        f"A 300 Å well\nz (nm),|psi|^2 (1/Å)\n{ROWS}",
+        *(
+            f"{header}\n{IN_ANGSTROM}"
+            for header in (
+                "z (Å),n",
+                "z [\u212b],n (1/nm)",
+                "z/A,n",
+                "Z_ANGSTROM,N",
+                "depth in Angstroms,n",
+                "Position,Density\nÅ,cm^-3",
+                "# z (Ang)  psi^2",
+                "# units: Å\nz,n",
+                "A 30 nm well, GaAs\nz (Å),n\n# self-consistent, 4 K",
+                '"z\n(Å)",n',
+            )
+        ),
+        *(
+            f"z (Å),n\n{IN_ANGSTROM}".encode(encoding)
+            for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "latin-1")
+        ),
+        "# z (µm) n (cm^-3)\n-0.01 0.25\n0.0005 1500\n0.012 0".encode("latin-1"),
+        "x[m]\tn\n-1e-8\t0.25\n5e-10\t1500\n1.2e-8\t0",
+    ],
+)
+def test_ordinary_files_are_read(read, content):
+    assert_is_the_profile(read(content))
+
+
+THREE = "z,Ec (eV),n (cm-3)\n-10,1,0.25\n0.5,0,1500\n12,1,0"
+
+
+@pytest.mark.parametrize(
+    ("content", "message", "choice"),
+    [
+        (THREE, r"line 1: .*2 \(Ec \(eV\)\), 3 .*column=", {"column": 3}),
+        (THREE, "column=", {"column": "N"}),
+        ("0.25 -10\n1500 0.5\n0 12", "line 1: the weight is -10", {"z_column": 2}),
+        ("-10,0.25\n0.5,1500\n12,-3", "line 3: the weight is -3.*clip=True", {"clip": True}),
+        (f"-10,-0.5\n0.5,{1500**0.5}\n12,0", "line 1: .*square=True", {"square": True}),
+        (f"z,psi\n{ROWS}", "line 1: 'psi' may be ψ", {"square": False}),
+        (f"z (a.u.),n\n{IN_ANGSTROM}", "line 1: .*'a.u.'.*unit=", {"unit": "angstrom"}),
+        (f"z (1e-10 m),n\n{IN_ANGSTROM}", "line 1: .*unit=", {"unit": "Å"}),
+        (f"A 300 Å well\nz,n\n{IN_ANGSTROM}", "line 1: .*unit=", {"unit": "Å"}),
+        ("-10\t0.25\n0.5\t1,500\n12\t0,0", "line 2: '1,500' may be 1.5 or 1500", None),
+    ],
+)
+def test_an_ambiguous_file_is_refused_until_a_keyword_settles_it(read, content, message, choice):
+    with pytest.raises(InputValueError, match=message):
+        read(content)
+    if choice:
+        assert_is_the_profile(read(content, **choice))
+
+
+@pytest.mark.parametrize(("decimal", "peak"), [(",", 1.5), (".", 1500)])
+def test_the_decimal_mark_can_be_chosen(read, decimal, peak):
+    content = "0;1\n10;1,500\n20;0"
+    with pytest.raises(InputValueError, match=r"line 2: .*decimal="):
+        read(content)
+    weight = read(content, decimal=decimal).weight
+    assert weight[1] / weight[0] == pytest.approx(peak)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        *(
+            (f"z,n\n{row}\n{ROWS}", "line 2")
+            for row in ("n/a,1", ",1", "#DIV/0!,1", "-2O,1", "-20,", "-20,nan")
+        ),
+        *((f"{ROWS}{row}", "line 4") for row in ("13", "13,1e", "x13,1", "13,1e999", "13,1,5", "13,#N/A")),
+        (f"{ROWS}second subband\n{ROWS}", "line 4"),
+        (ROWS + ROWS, "line 4: z is -10, which turns back"),
+        ("0,0\n1,0", "all its weights are zero"),
+        ("0,1", "from 2 to"),
+        ("1\n2\n3", "two columns"),
+        ("", "no rows"),
+        (b"PK\3\4\0\0 a workbook", "not text"),
+    ],
+)
+def test_a_damaged_file_is_refused_with_its_line(read, content, message):
+    with pytest.raises(InputValueError, match=message):
+        read(content)
+
+
+@pytest.mark.parametrize(
+    "keywords",
+    [{"column": 0}, {"column": 1}, {"column": "psi"}, {"unit": "feet"}, {"decimal": ";"}, {"clip": "no"}],
+)
+def test_a_wrong_keyword_is_refused(read, keywords):
+    with pytest.raises((InputValueError, InputTypeError), match=next(iter(keywords))):
+        read(ROWS, **keywords)
+
+
+def test_a_doubtful_unit_is_warned_of(read):
+    with pytest.warns(UserWarning, match="gives z in Å"):
+        assert_is_the_profile(read(f"z (Å),n\n{ROWS}", unit="nm"))
+    with pytest.warns(UserWarning, match="far less than an atom"):
+        read("0,0\n1e-8,1\n2e-8,0")
+    assert read(ROWS, unit="a").unit == "a"
+
+
+def test_too_large_a_file_is_refused_before_it_is_parsed(read):
+    for content in (b"x" * (sheet.MAX_BYTES + 1), b"x\n" * 2 * points.MAX_POINTS):
+        with pytest.raises(InputValueError, match="at most 32 MB and 1,000,000 rows"):
+            read(content)
+
+
+def test_paths_are_taken_as_people_type_them(read, tmp_path, monkeypatch):
+    profile = read(ROWS)
+    for name in ("HOME", "USERPROFILE", "WELLS"):
+        monkeypatch.setenv(name, str(tmp_path))
+    assert Profile.read("~/well.txt") == Profile.read("$WELLS/well.txt") == profile
+    assert profile.label.startswith("profile well.txt ")
+    for path, cause in ((tmp_path, "is a folder"), (tmp_path / "missing", "No such file")):
+        with pytest.raises(InputValueError, match=cause):
+            Profile.read(path)
