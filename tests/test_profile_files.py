@@ -51,6 +51,8 @@ def assert_is_the_profile(profile):
         ",z,n\n0,-10,0.25\n1,0.5,1500\n2,12,0",
         "density,z\n0.25,-10\n1500,0.5\n0,12",
         "layer,z,n\nAlAs,-10,0.25\nGaAs,0.5,1500\nAlAs,12,0",
+        f"# z: A well of 30 nm\n{ROWS}",
+        "growth axis (Å) density (arb. units)\n" + IN_ANGSTROM.replace(",", " "),
         f"A 300 Å well\nz (nm),|psi|^2 (1/Å)\n{ROWS}",
         *(
             f"{header}\n{IN_ANGSTROM}"

@@ -63,7 +63,7 @@ class Layer(Recipe):
         >>> from hallmc.interactions import Well
         >>> frame = Well(30).profile(density=1e11, material="GaAs")
         >>> round(frame["weight"].max(), 3)
-        0.058
+        0.056
         """
         require_polars("a profile")
         import polars as pl

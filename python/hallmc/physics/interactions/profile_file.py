@@ -106,7 +106,8 @@ def _header_cells(text: str, separator: str, width: int) -> list[str]:
         return cells
     # Names may hold spaces themselves, as "z (nm)" does, and a comment may have its own separator.
     text = text.strip()
-    guesses = [re.split(rule, text) for rule in (r"\s*\t\s*|\s{2,}", r"\s*[,;]\s*", r"\s+(?![\s(\[/])")]
+    rules = (r"\s*\t\s*|\s{2,}", r"\s*[,;]\s*", r"\s+(?![\s(\[/]|[^(\[]*[)\]])", r"(?<=[)\]])\s+")
+    guesses = [re.split(rule, text) for rule in rules]
     return next((guess for guess in [*guesses, cells] if len(guess) == width), cells)
 
 
@@ -187,7 +188,7 @@ def _unit(sheet: Sheet, line: int, header: list[str], chosen: str | None) -> str
         stated = {(line, last[1])} if is_height or last[1] != "A" else set()
     if not stated:
         remark = rf"(?:{_HEIGHT}|\blengths?\b|\bunits?\b)(?:\W|_|\b(?:is|are|in|of|units?|given)\b){{1,20}}?"
-        pattern = re.compile(rf"{remark}({_ANY_UNIT})(?![\w^]|-\d)", re.I)
+        pattern = re.compile(rf"{remark}({_ANY_UNIT})(?![\w^]|-\d|(?<=\bA) \w)", re.I)
         stated = {(number, text) for number, note in notes for text in pattern.findall(note)}
 
     found = {_unit_named(text) for _, text in stated}

@@ -22,7 +22,7 @@ SEPARATORS = ("\t", ";", "|", ",", ", ", " ")
 
 _COMMENT = re.compile(
     r"^\s*(?!#(?:N/A|[A-Z]+(?:/0)?[!?]))(?:[#%!*]|//)+"  # but not a spreadsheet's #DIV/0!
-    r"|(?<=\d)\s*(?:[#!]|//|\s%(?=\s*[^\W\d]))|(?<=[)\]])\s+#"
+    r"|(?<=\d)\s*(?:#|\s!|//|\s%(?=\s*[^\W\d]))|(?<=[)\]])\s+#"
 )
 # Typographic signs and spaces, full-width forms, and what cannot be seen.
 _CLEAN = str.maketrans("−–\xa0\u202f\u2009’", "--   '", "\ufeff\u200b\u200e\u200f\x1a")
