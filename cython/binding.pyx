@@ -75,7 +75,7 @@ cdef Electrons placed_electrons(spinors, Py_ssize_t down):
 
 
 def evaluate(setup, spinors, bint exciton):
-    """ln ψ, the potential energy at each softening, and the local excess kinetic energy."""
+    """ln ψ, the potential energy of each interaction, and the local excess kinetic energy."""
     cdef Electrons electrons = placed_electrons(spinors, setup.down)
     cdef Family family = make_family(setup, electrons)
     cdef Wavefunction state = family.exciton(is_by_paper(setup)) if exciton else family.ground

@@ -3,10 +3,18 @@ cimport cython
 from .sphere.electrons cimport Electrons
 
 
+cdef struct Potential:
+    double softening
+    const double* cubics  # [octave, piece, power of t], or NULL if there is no table
+    Py_ssize_t octaves, pieces
+
+
 @cython.final
 cdef class Interaction:
     cdef Electrons electrons
     cdef Py_ssize_t count
-    cdef double[::1] softenings
+    cdef tuple given  # keeps the tables alive
+    cdef unsigned char[::1] storage
+    cdef Potential* potentials
 
     cdef double energy(self, Py_ssize_t which) noexcept nogil

@@ -1,21 +1,11 @@
 //! The interaction V(d) between two electrons.
 
-use crate::lanes::{Isa, Real};
-use crate::sphere::Vector;
+use crate::numerics::table::Table;
 
-/// 1/√(d² + λ²)
-#[derive(Clone, Debug)]
-pub struct Interaction {
-    pub softening: f64,
-}
-
-impl Interaction {
-    pub fn is_coulomb(&self) -> bool {
-        self.softening == 0.0
-    }
-
-    #[inline(always)]
-    pub fn at<S: Isa>(&self, separation: Vector<S>) -> Real<S> {
-        separation.dot_add(separation, Real::splat(self.softening * self.softening)).inverse_sqrt()
-    }
+#[derive(Clone, Copy, Debug)]
+pub enum Interaction<'a> {
+    /// 1/√(d² + λ²), with this λ.
+    Softened(f64),
+    /// Any function of x = d²/N.
+    Tabulated(Table<'a>),
 }

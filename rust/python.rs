@@ -5,10 +5,14 @@ use crate::estimators::columns;
 use crate::interaction::Interaction;
 use crate::lanes::InstructionSet;
 use crate::numerics::random::Key;
+use crate::numerics::table::Table;
 use crate::setup::{Estimator, Observable, Setup, Walk, Walker};
 use crate::walkers::Advance;
 use num_complex::Complex64;
-use numpy::{IntoPyArray, PyArray1, PyArray3, PyArrayMethods, PyReadonlyArray2, PyReadonlyArray3};
+use numpy::{
+    IntoPyArray, PyArray1, PyArray3, PyArrayMethods, PyReadonlyArray2, PyReadonlyArray3, PyReadonlyArrayDyn,
+    PyUntypedArray, PyUntypedArrayMethods,
+};
 use pyo3::exceptions::{PyInterruptedError, PyValueError};
 use pyo3::prelude::*;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -26,8 +30,35 @@ fn count(object: &Bound<PyAny>, field: &str) -> PyResult<usize> {
     value.try_into().map_err(|_| PyValueError::new_err(format!("{field} must not be negative, not {value}")))
 }
 
+/// An interaction as Python gives it. A table's memory is borrowed for as long as this lives.
+enum Given<'py> {
+    Softening(f64),
+    Table(PyReadonlyArrayDyn<'py, f64>),
+}
+
+const NO_INTERACTION: &str = "an interaction must be a softening, or a C-contiguous array of float64";
+
+fn interactions<'py>(setup: &Bound<'py, PyAny>) -> PyResult<Vec<Given<'py>>> {
+    let borrow = |given: Bound<'py, PyAny>| match given.cast::<PyUntypedArray>() {
+        Ok(array) => given.extract().ok().filter(|_| array.is_c_contiguous()).map(Given::Table),
+        Err(_) => given.extract().ok().map(Given::Softening),
+    };
+    let given = setup.getattr("interactions")?.try_iter()?;
+    given.map(|given| borrow(given?).ok_or_else(|| PyValueError::new_err(NO_INTERACTION))).collect()
+}
+
+fn to_interaction<'a>(given: &'a Given) -> PyResult<Interaction<'a>> {
+    Ok(match given {
+        Given::Softening(softening) => Interaction::Softened(*softening),
+        Given::Table(array) => {
+            let coefficients = array.as_slice().map_err(|_| PyValueError::new_err(NO_INTERACTION))?;
+            Interaction::Tabulated(Table::new(array.shape(), coefficients)?)
+        }
+    })
+}
+
 /// `shape` is that of one configuration.
-fn to_setup(object: &Bound<PyAny>, shape: &[usize]) -> PyResult<Setup> {
+fn to_setup<'a>(object: &Bound<PyAny>, interactions: &'a [Given], shape: &[usize]) -> PyResult<Setup<'a>> {
     let structure =
         Observable::Structure { bins: count(object, "bins")?, moments: count(object, "moments")? };
     let observables = [
@@ -36,7 +67,6 @@ fn to_setup(object: &Bound<PyAny>, shape: &[usize]) -> PyResult<Setup> {
         ("exciton", Observable::Exciton),
         ("structure", structure),
     ];
-    let softenings: Vec<f64> = object.getattr("softenings")?.extract()?;
     if shape[1] != 2 {
         return Err(PyValueError::new_err(format!("spinors of shape {shape:?} do not fit {object}")));
     }
@@ -48,7 +78,7 @@ fn to_setup(object: &Bound<PyAny>, shape: &[usize]) -> PyResult<Setup> {
         alpha: object.getattr("alpha")?.extract()?,
         jastrow_f: object.getattr("jastrow_f")?.extract()?,
         opposite_f: object.getattr("opposite_f")?.extract()?,
-        interactions: softenings.into_iter().map(|softening| Interaction { softening }).collect(),
+        interactions: interactions.iter().map(to_interaction).collect::<PyResult<_>>()?,
         estimator: choose(object, "estimator", &[("fast", Estimator::Fast), ("paper", Estimator::Paper)])?,
         observable: choose(object, "observable", &observables)?,
     })
@@ -137,7 +167,8 @@ mod module {
         stop: &Stop,
     ) -> PyResult<(Array3<'py, Complex64>, Array3<'py, f64>, Bound<'py, PyArray1<f64>>)> {
         let (py, spinors, set) = (setup.py(), spinors.as_array(), stop.instructions);
-        let (setup, walk) = (&to_setup(setup, &spinors.shape()[1..])?, to_walk(walk)?);
+        let given = interactions(setup)?;
+        let (setup, walk) = (&to_setup(setup, &given, &spinors.shape()[1..])?, to_walk(walk)?);
         let (chains, spinors) = (spinors.shape()[0], &spinors.iter().copied().collect::<Vec<_>>());
         let advanced =
             py.detach(|| set.dispatch(Advance { setup, walk, spinors, threads, stop: &stop.requested }))?;
@@ -154,9 +185,9 @@ mod module {
         spinors: PyReadonlyArray2<Complex64>,
         exciton: bool,
     ) -> PyResult<(Complex64, Vec<f64>, f64)> {
-        let (py, spinors) = (setup.py(), spinors.as_array());
+        let (py, spinors, given) = (setup.py(), spinors.as_array(), interactions(setup)?);
         let (setup, spinors) =
-            (to_setup(setup, spinors.shape())?, spinors.iter().copied().collect::<Vec<_>>());
+            (to_setup(setup, &given, spinors.shape())?, spinors.iter().copied().collect::<Vec<_>>());
         Ok(py.detach(|| crate::evaluate::evaluate(&setup, &spinors, exciton))?)
     }
 

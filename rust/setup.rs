@@ -28,7 +28,7 @@ pub enum Walker {
 }
 
 #[derive(Clone, Debug)]
-pub struct Setup {
+pub struct Setup<'a> {
     /// The name under which `states` registers the trial state.
     pub family: String,
     /// Which of that family it is. Only the family reads them.
@@ -40,12 +40,12 @@ pub struct Setup {
     /// F between equal spins, and between opposite ones.
     pub jastrow_f: f64,
     pub opposite_f: f64,
-    pub interactions: Vec<Interaction>,
+    pub interactions: Vec<Interaction<'a>>,
     pub estimator: Estimator,
     pub observable: Observable,
 }
 
-impl Setup {
+impl Setup<'_> {
     /// The number of electrons with spin up.
     pub fn up(&self) -> usize {
         self.electrons - self.down

@@ -41,7 +41,16 @@ def configuration(electrons, seed=0, down=0):
 
 def point(filling, electrons, measurement=ENERGY, walker=None, **changes):
     usual = Point(
-        parse_state(filling), electrons, 0.0, 0.5, (COULOMB,), measurement, Metropolis(), "fast", 0, "rust"
+        parse_state(filling),
+        electrons,
+        0.0,
+        0.5,
+        (COULOMB.kernel(electrons),),
+        measurement,
+        Metropolis(),
+        "fast",
+        0,
+        "rust",
     )
     return replace(usual, walker=walker or usual.walker, **changes)
 

@@ -9,7 +9,9 @@ import pytest
 
 import hallmc as hm
 
-PUBLIC = {name: getattr(hm, name) for name in hm.__all__}
+PUBLIC = {
+    name: getattr(x, name) for x in (hm, hm.interactions) for name in x.__all__ if name != "interactions"
+}
 PUBLIC |= {
     f"{name}.{method}": function
     for name, kind in PUBLIC.items()

@@ -58,7 +58,7 @@ def test_runs_keep_their_names_keys_and_units():
         measurement = {"gap": GAP, "structure": Pairs(40, 20)}.get(run["task"], ENERGY)
         walker = Populations(7.0, 0.01, revision=1) if run["task"] == "diffusion" else None
         given = {name: run[name] for name in ("alpha", "estimator", "backend")}
-        given |= {"interactions": (Softened(0.0), Softened(0.25)), "seed": 3}
+        given |= {"interactions": tuple(Softened(x).kernel(run["electrons"]) for x in (0.0, 0.25)), "seed": 3}
         found = point(run["filling"], run["electrons"], measurement, walker, **given)
         assert identity.name(found) == run["name"]
         assert "{:016x}{:016x}".format(*identity.key(found)) == run["key"]

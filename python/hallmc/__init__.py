@@ -9,6 +9,7 @@ import os
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from hallmc import interactions
     from hallmc.api.energies import energy, gap
     from hallmc.api.evaluate import Evaluation, evaluate
     from hallmc.api.sample import sample
@@ -35,6 +36,7 @@ __all__ = [
     "estimate",
     "evaluate",
     "gap",
+    "interactions",
     "load_tables",
     "sample",
     "solve_dot",
@@ -64,6 +66,8 @@ _HOMES = {name: home for home, names in _EXPORTS.items() for name in names}
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return importlib.import_module("importlib.metadata").version(__name__)
+    if name == "interactions":
+        return importlib.import_module(f"{__name__}.interactions")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)

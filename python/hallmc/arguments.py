@@ -16,6 +16,7 @@ MAX_ALPHA = 1000.0
 MAX_SOFTENING = 100.0
 MAX_VALUES = 10_000
 
+Item = TypeVar("Item")
 Name = TypeVar("Name", bound=str)
 
 
@@ -78,6 +79,12 @@ def several(name: str, value: Any) -> list[Any]:
         found = "none" if not items else "more"
         raise InputValueError(f"{name} must hold from 1 to {MAX_VALUES} values, but it holds {found}")
     return items
+
+
+def single(name: str, values: Sequence[Item]) -> Item:
+    if len(values) != 1:
+        raise InputValueError(f"{name} must be a single value in this call, not {len(values)}")
+    return values[0]
 
 
 def number_list(

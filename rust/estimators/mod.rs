@@ -45,7 +45,7 @@ pub fn record_energy<S: Isa>(
 
 /// Takes the records of a Metropolis walk.
 pub struct Recorder<'a, S: Isa> {
-    setup: &'a Setup,
+    setup: &'a Setup<'a>,
     /// The states that the paper's estimator reweights to, where they are not the sampled one.
     ground: Option<Box<dyn Wavefunction<S>>>,
     exciton: Option<Box<dyn Amplitude<S>>>,

@@ -29,6 +29,18 @@ pub trait Isa: Simd {
     fn rough_fourth_root(x: Real<Self>) -> Real<Self> {
         Self::fourth_root(x)
     }
+
+    /// The four columns of a table, at the row that each lane names.
+    #[inline(always)]
+    fn gather(table: &[[f64; 4]], rows: &[usize]) -> [Real<Self>; 4] {
+        let mut columns = [Real::zero(); 4];
+        for (lane, &row) in rows[..Self::F64_LANES].iter().enumerate() {
+            for (column, value) in columns.iter_mut().zip(table[row]) {
+                column.lanes_mut()[lane] = value;
+            }
+        }
+        columns
+    }
 }
 
 impl Isa for Scalar {
@@ -53,6 +65,21 @@ impl Isa for pulp::x86::V3 {
     fn token() -> Self {
         // SAFETY: `dispatch` picks this type only after the processor has reported AVX2 and FMA.
         unsafe { Self::new_unchecked() }
+    }
+
+    /// Half rows are loaded in pairs, so that one shuffle makes each column.
+    #[inline(always)]
+    fn gather(table: &[[f64; 4]], rows: &[usize]) -> [Real<Self>; 4] {
+        let halves: &[[[f64; 2]; 2]] = bytemuck::cast_slice(table);
+        let (a, b, c, d) = (&halves[rows[0]], &halves[rows[1]], &halves[rows[2]], &halves[rows[3]]);
+        let (avx, mut columns) = (Self::token().avx, [Real::zero(); 4]);
+        for k in 0..2 {
+            let even = avx._mm256_set_m128d(pulp::cast(c[k]), pulp::cast(a[k]));
+            let odd = avx._mm256_set_m128d(pulp::cast(d[k]), pulp::cast(b[k]));
+            columns[2 * k] = Real(pulp::cast(avx._mm256_unpacklo_pd(even, odd)));
+            columns[2 * k + 1] = Real(pulp::cast(avx._mm256_unpackhi_pd(even, odd)));
+        }
+        columns
     }
 }
 

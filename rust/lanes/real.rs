@@ -97,6 +97,12 @@ impl<S: Isa> Real<S> {
         S::rough_fourth_root(self)
     }
 
+    /// The number from 1 to 2 whose mantissa is this one's without its first few bits.
+    #[inline(always)]
+    pub fn mantissa_after(self, skipped: u32) -> Self {
+        self.map(|x| f64::from_bits(x.to_bits() << skipped & ((1 << 52) - 1) | 1f64.to_bits()))
+    }
+
     #[inline(always)]
     pub fn less_than(self, other: Self) -> Mask<S> {
         Mask(S::token().less_than_f64s(self.0, other.0))

@@ -5,6 +5,7 @@ pub mod polynomial;
 pub mod random;
 pub mod scaled;
 pub mod series;
+pub mod table;
 
 /// ln C(n, k) for k = 0…n.
 pub fn ln_binomials(n: usize) -> Vec<f64> {

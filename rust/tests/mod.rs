@@ -1,6 +1,7 @@
 //! Checks that need no Python. The physics is tested from there, in both back ends.
 
 mod composite;
+mod interaction;
 mod jastrow;
 mod numerics;
 mod states;

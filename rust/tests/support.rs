@@ -7,7 +7,7 @@ use crate::setup::{Estimator, Observable, Setup};
 use crate::states;
 use num_complex::Complex64;
 
-pub fn setup(family: &str, numbers: &[i64], electrons: usize) -> Setup {
+pub fn setup(family: &str, numbers: &[i64], electrons: usize) -> Setup<'static> {
     let declared = states::families::<Scalar>().into_iter().find(|declared| declared.name == family);
     let member = declared.and_then(|declared| (declared.find)(numbers, electrons));
     Setup {
@@ -18,14 +18,14 @@ pub fn setup(family: &str, numbers: &[i64], electrons: usize) -> Setup {
         alpha: 1.5,
         jastrow_f: 0.5,
         opposite_f: 0.24,
-        interactions: [0.0, 0.5].map(|softening| Interaction { softening }).into(),
+        interactions: [0.0, 0.5].map(Interaction::Softened).into(),
         estimator: Estimator::Fast,
         observable: Observable::Energy,
     }
 }
 
 /// The examples that the registered families declare.
-pub fn examples() -> Vec<Setup> {
+pub fn examples() -> Vec<Setup<'static>> {
     let mut setups = vec![];
     for family in states::families::<Scalar>() {
         assert!(!family.examples.is_empty(), "{} has no examples", family.name);
@@ -39,14 +39,14 @@ pub fn has_exciton(setup: &Setup) -> bool {
 }
 
 /// The excitons of those that have one.
-pub fn excitons() -> Vec<Setup> {
+pub fn excitons() -> Vec<Setup<'static>> {
     let excite = |setup| Setup { observable: Observable::Exciton, ..setup };
     examples().into_iter().filter(has_exciton).map(excite).collect()
 }
 
 /// Their gaps, by each estimator.
-pub fn gaps() -> Vec<Setup> {
-    let both = |setup: &Setup| {
+pub fn gaps() -> Vec<Setup<'static>> {
+    let both = |setup: &Setup<'static>| {
         [Estimator::Fast, Estimator::Paper].map(|estimator| Setup {
             observable: Observable::Gap,
             estimator,

@@ -22,7 +22,7 @@ struct Site<S: Isa> {
 }
 
 struct Surveyor<'a, S: Isa> {
-    setup: &'a Setup,
+    setup: &'a Setup<'a>,
     state: Box<dyn Amplitude<S>>,
     jastrow: Jastrow<'a, S>,
     sigma: f64,

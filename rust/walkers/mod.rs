@@ -27,7 +27,7 @@ pub struct Advanced {
 }
 
 pub struct Advance<'a> {
-    pub setup: &'a Setup,
+    pub setup: &'a Setup<'a>,
     pub walk: Walk,
     pub spinors: &'a [Complex64],
     pub threads: usize,

@@ -1,14 +1,15 @@
 """The rows that a call asks for: values of r_s or real samples, and interactions."""
 
 from dataclasses import dataclass
+from itertools import product
 from typing import Any, NamedTuple
 
 from hallmc import arguments
+from hallmc.api.interactions import Choice, parse_choices
 from hallmc.api.options import check_alpha
 from hallmc.errors import InputValueError
 from hallmc.methods.options import Options, Row
 from hallmc.physics import units
-from hallmc.physics.interactions import CONVENTIONS
 from hallmc.physics.states import TrialState
 from hallmc.physics.units import Material, RealSample, Unit
 
@@ -19,6 +20,7 @@ class Condition(NamedTuple):
     unit: Unit
     conversion: float  # from e²/εa
     sample: RealSample | None
+    labels: dict[str, Any]  # the columns that its interaction adds
 
 
 @dataclass(frozen=True)
@@ -71,36 +73,27 @@ def parse_places(
 @dataclass(frozen=True)
 class Conditions:
     places: Places
-    softenings: list[float]
-    in_nm: bool
+    choices: list[Choice]
     unit: Unit
     options: Options
 
     def of(self, state: TrialState) -> list[Condition]:
         """The interaction varies slowest."""
-        places, conditions = self.places.at(state), []
-        for given in self.softenings:
-            for rs, sample in places:
-                check_alpha(self.options, rs)
-                length = given / sample.spacing_nm if sample and self.in_nm else given
-                arguments.number("softening_nm, in units of a,", length, high=arguments.MAX_SOFTENING)
-                row = Row(CONVENTIONS[self.options.convention](length), rs)
-                conversion = units.conversion(self.unit, float(state.filling), rs, self.places.material)
-                conditions.append(Condition(row, length, self.unit, conversion, sample))
+        filling, places, conditions = float(state.filling), self.places.at(state), []
+        for choice, (rs, sample) in product(self.choices, places):
+            check_alpha(self.options, rs)
+            interaction, softening = choice.resolve(filling, sample)
+            conversion = units.conversion(self.unit, filling, rs, self.places.material)
+            conditions.append(
+                Condition(Row(interaction, rs), softening, self.unit, conversion, sample, choice.labels)
+            )
         return conditions
 
 
 def parse_conditions(
-    options: Options, places: Places, softening: Any, softening_nm: Any = None, unit: Any = None
+    options: Options, places: Places, softening: Any, softening_nm: Any, interaction: Any, unit: Any
 ) -> Conditions:
     usual = "meV" if places.material else "e2/eps_a"
     unit = arguments.choice("unit", usual if unit is None else unit, units.UNITS)
-    softenings = arguments.number_list("softening", softening, high=arguments.MAX_SOFTENING)
-    if softening_nm is not None:
-        if not places.real or any(softenings) or options.convention == "paper":
-            raise InputValueError(
-                "softening_nm needs a density or a field, convention 'physical', and no softening"
-            )
-        softenings = arguments.number_list("softening_nm", softening_nm)
-        units.check_length(max(softenings), "softening_nm")
-    return Conditions(places, softenings, softening_nm is not None, unit, options)
+    choices = parse_choices(options.convention, places.real, softening, softening_nm, interaction)
+    return Conditions(places, choices, unit, options)

@@ -17,7 +17,7 @@ from hallmc.physics.fillings import parse_states
 from hallmc.physics.states import TrialState
 from hallmc.sampling.measurements import ENERGY, GAP, Measurement
 
-_SEVERAL = "filling rs polarisation softening density field softening_nm"
+_SEVERAL = "filling rs polarisation softening interaction density field softening_nm"
 _LEFT_OUT = (
     "These energies leave out ħω_c (1 + P²) ν/4, which differs between the polarisations P of an integer ν"
 )
@@ -34,6 +34,7 @@ def energy(
     polarisation: Any = None,
     electrons: float | None = None,
     softening: Any = 0.0,
+    interaction: Any = None,
     convention: str = "physical",
     alpha: float | None = None,
     jastrow_f: float = 0.5,
@@ -69,7 +70,7 @@ def energy(
         `filling`, `electrons` (null for the limit), `softening`, `rs`, `alpha`, `energy`, its standard
         `error`, `reliable`, `convention`, `method` and `unit`. A real sample adds `kelvin`, `kelvin_error`,
         `density`, `field`, `softening_nm`, `kappa` and `cyclotron_mev`. If given, `trial` and
-        `polarisation` add their own columns.
+        `polarisation` add their own columns, and `interaction` adds its label and its `length` as given.
 
     Examples
     --------
@@ -80,7 +81,7 @@ def energy(
     resources = parse_resources(backend, threads, executor, store, progress)
     options = parse_options(method, estimator, convention, alpha, jastrow_f, error, sweeps, seed, resources)
     places = parse_places(rs, density, field, material, mass, dielectric)
-    conditions = parse_conditions(options, places, softening, softening_nm, unit)
+    conditions = parse_conditions(options, places, softening, softening_nm, interaction, unit)
     return _compute(
         ENERGY,
         parse_states(filling, trial, polarisation),
@@ -100,6 +101,7 @@ def gap(
     polarisation: Any = None,
     electrons: float | None = None,
     softening: Any = 0.0,
+    interaction: Any = None,
     convention: str = "physical",
     alpha: float | None = None,
     jastrow_f: float = 0.5,
@@ -140,7 +142,7 @@ def gap(
     resources = parse_resources(backend, threads, executor, store, progress)
     options = parse_options(method, estimator, convention, alpha, jastrow_f, error, sweeps, seed, resources)
     places = parse_places(rs, density, field, material, mass, dielectric)
-    conditions = parse_conditions(options, places, softening, softening_nm, unit)
+    conditions = parse_conditions(options, places, softening, softening_nm, interaction, unit)
     return _compute(
         GAP,
         parse_states(filling, trial, polarisation),

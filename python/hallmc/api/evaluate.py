@@ -9,6 +9,7 @@ import numpy as np
 
 from hallmc import arguments
 from hallmc import backend as backends
+from hallmc.api.interactions import parse_choices
 from hallmc.api.manual import documented
 from hallmc.api.options import check_state
 from hallmc.backend.protocol import ESTIMATORS
@@ -66,6 +67,7 @@ def evaluate(
     polarisation: Any = None,
     alpha: float = 0.0,
     softening: float = 0.0,
+    interaction: Any = None,
     state: str = "ground",
     convention: str = "physical",
     jastrow_f: float = 0.5,
@@ -89,14 +91,17 @@ def evaluate(
     """
     found = parse_state(filling, trial, polarisation)
     positions = _parse_spinors(found, spinors)
-    softened = CONVENTIONS[arguments.choice("convention", convention, list(CONVENTIONS))]
-    interaction = softened(arguments.number("softening", softening, high=arguments.MAX_SOFTENING))
+    convention = arguments.choice("convention", convention, list(CONVENTIONS))
+    choice = arguments.single(
+        "softening or interaction", parse_choices(convention, None, softening, None, interaction)
+    )
+    kernel = choice.resolve(float(found.filling), None)[0].kernel(len(positions))
     setup = describe(
         found,
         len(positions),
         arguments.number("alpha", alpha, high=arguments.MAX_ALPHA),
         arguments.jastrow_f(jastrow_f),
-        (interaction,),
+        (kernel,),
         arguments.choice("estimator", estimator, ESTIMATORS),
     )
     exciton = arguments.choice("state", state, ("ground", "exciton")) == "exciton"

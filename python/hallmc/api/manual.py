@@ -14,6 +14,10 @@ KEYWORDS = {
     "polarisation": ("str, Fraction or number, optional", "(N↑ − N↓)/N at infinite N. By default 1."),
     "electrons": ("int, optional", "N. By default 66, or the nearest size that suits the state."),
     "softening": ("float", "λ in the interaction 1/√(d² + λ²), in units of a."),
+    "interaction": (
+        "optional",
+        "Instead of `softening`: one from `hallmc.interactions`, or a function V(d) of an array, in a and e²/εa. In a list, None is Coulomb's.",
+    ),
     "convention": ("str", '"physical", or "paper" for that of Price and Das Sarma, with λ in diameters.'),
     "alpha": ("float, optional", "The strength of the Jastrow factor. By default, that of least energy."),
     "jastrow_f": ("float", "The paper's F, the Jastrow factor's range in units of a."),

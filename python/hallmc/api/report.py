@@ -19,7 +19,8 @@ _HEAVY_TAILS = (
 )
 _TYPES = {"filling": pl.String, "electrons": pl.Int64, "reliable": pl.Boolean}
 _TYPES |= dict.fromkeys(
-    ("convention", "method", "unit", "quantity", "trial", "polarisation", "below", "above"), pl.String
+    ("convention", "method", "unit", "quantity", "trial", "polarisation", "below", "above", "interaction"),
+    pl.String,
 )
 
 
@@ -32,17 +33,24 @@ def labels(state: TrialState, added: Sequence[str]) -> Record:
     return {name: str(getattr(state, name)) for name in added}
 
 
+def interaction_name(record: Record) -> str:
+    """Such as "gates 4", or "" for the paper's."""
+    length = record.get("length")
+    return str(record.get("interaction", "")) + ("" if length is None else f" {length:g}")
+
+
 def of_sample(condition: Condition, result: Result, electrons: int | None) -> Record:
     """The columns that a real sample adds."""
     if (sample := condition.sample) is None:
         return {}
+    length = condition.softening and condition.row.interaction.softness(electrons or 0)
     kelvin = units.conversion("K", sample.filling, sample.rs, sample.material)
     return {
         "kelvin": result.value * kelvin,
         "kelvin_error": result.error * kelvin,
         "density": sample.density,
         "field": sample.field,
-        "softening_nm": condition.row.interaction.softness(electrons or 0) * sample.spacing_nm,
+        "softening_nm": length * sample.spacing_nm,
         "kappa": sample.kappa,
         "cyclotron_mev": sample.material.cyclotron_mev(sample.field),
     }
@@ -58,7 +66,7 @@ def records(
     """`targets` are the errors that the user asked for, if any."""
     rows, doubts = [], []
     for condition, result in zip(conditions, results, strict=True):
-        row, softening, unit, conversion, _ = condition
+        row, softening, unit, conversion, *_ = condition
         doubt = _HEAVY_TAILS if problem.heavy_tails else result.first_doubt
         if doubt:
             doubts.append(doubt)
@@ -75,7 +83,12 @@ def records(
             "method": problem.options.method,
             "unit": unit,
         }
-        rows.append(record | of_sample(condition, result, problem.electrons) | labels(problem.state, added))
+        rows.append(
+            record
+            | of_sample(condition, result, problem.electrons)
+            | labels(problem.state, added)
+            | condition.labels
+        )
 
     caution(f"the {problem.measurement.name} at filling {problem.state}", doubts, results, targets)
     return rows

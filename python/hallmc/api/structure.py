@@ -67,18 +67,25 @@ class Structure(Value):
 )
 def structure(
     filling: Any,
-    rs: float = 0.0,
+    rs: float | None = None,
     *,
     trial: str | None = None,
     polarisation: Any = None,
     electrons: int | None = None,
     softening: float = 0.0,
+    interaction: Any = None,
     convention: str = "physical",
     alpha: float | None = None,
     jastrow_f: float = 0.5,
     error: float | None = None,
     sweeps: int | None = None,
     method: str = "variational",
+    density: float | None = None,
+    field: float | None = None,
+    material: str | None = None,
+    mass: float | None = None,
+    dielectric: float | None = None,
+    softening_nm: Any = None,
     seed: int = 0,
     backend: str = "auto",
     threads: int | None = None,
@@ -104,11 +111,13 @@ def structure(
     """
     state = parse_state(filling, trial, polarisation)
     n = parse_size(state, electrons, defaults.BY_GRADE[state.grade].structure_size)
-    softening = arguments.number("softening", softening, high=arguments.MAX_SOFTENING)
-    places = parse_places(arguments.number("rs", rs, high=arguments.MAX_RS))
+    places = parse_places(rs, density, field, material, mass, dielectric)
+    arguments.single(places.name, places.values)
     resources = parse_resources(backend, threads, executor, store, progress)
     options = parse_options(method, "fast", convention, alpha, jastrow_f, error, sweeps, seed, resources)
-    (condition,) = parse_conditions(options, places, softening).of(state)
+    conditions = parse_conditions(options, places, softening, softening_nm, interaction, "e2/eps_a")
+    condition = arguments.single("softening or interaction", conditions.of(state))
+    condition.row.interaction.check(n, state.contact(gap=False))
     with options.sampler() as sampler:
         found = correlations(sampler, options, state, n, condition.row)
 

@@ -27,7 +27,7 @@ from hallmc.sampling.measurements import ENERGY
 
 @shielded
 @documented(
-    "filling rs softening density field softening_nm",
+    "filling rs softening interaction density field softening_nm",
     filling=("str or Fraction", 'ν = n/(2pn ± 1) with n ≥ 2, such as "2/5".'),
 )
 def spin_transitions(
@@ -35,6 +35,7 @@ def spin_transitions(
     rs: Any = None,
     *,
     softening: Any = None,
+    interaction: Any = None,
     jastrow_f: float = 0.5,
     error: float | None = None,
     sweeps: int | None = None,
@@ -65,7 +66,8 @@ def spin_transitions(
     polars.DataFrame
         A row for each filling, interaction, r_s and crossing. The columns are `filling`, `rs`, the
         polarisations `below` and `above` the crossing, `zeeman`, its `error`, `reliable`, `method` and
-        `unit`. A real sample adds the columns that it adds to `energy`, and `softening` adds its own.
+        `unit`. A real sample adds the columns that it adds to `energy`, and so do `softening` and
+        `interaction`.
 
     Examples
     --------
@@ -77,7 +79,9 @@ def spin_transitions(
     resources = parse_resources(backend, threads, executor, store, progress)
     options = parse_options(method, "fast", "physical", None, jastrow_f, error, sweeps, seed, resources)
     places = parse_places(rs, density, field, material, mass, dielectric)
-    conditions = parse_conditions(options, places, 0 if softening is None else softening, softening_nm, unit)
+    conditions = parse_conditions(
+        options, places, 0 if softening is None else softening, softening_nm, interaction, unit
+    )
     ladders = [_ladder(each) for each in arguments.several("filling", filling)]
     requests = [(states, conditions.of(states[0])) for states in ladders]
 
@@ -85,7 +89,8 @@ def spin_transitions(
     with options.sampler() as sampler:
         for states, each in requests:
             for condition, record in _crossings(sampler, options, states, each):
-                records.append(record | ({} if softening is None else {"softening": condition.softening}))
+                thickness = {} if softening is None else {"softening": condition.softening}
+                records.append(record | thickness | condition.labels)
     return report.frame(records)
 
 

@@ -23,7 +23,7 @@ class Setup(NamedTuple):
     numbers: tuple[int, ...]  # which of that family it is
     alpha: float
     jastrow_f: float
-    softenings: tuple[float, ...]  # in units of a
+    interactions: tuple[float | Floats, ...]  # each a softening in units of a, or a table
     estimator: Estimator
     observable: Observable = "energy"
     bins: int = 0  # of the pair histogram
@@ -71,7 +71,7 @@ class Backend(Protocol):
         """
 
     def evaluate(self, setup: Setup, spinors: Spinors, exciton: bool) -> tuple[complex, list[float], float]:
-        """ln ψ, the potential energy at each softening, and the local excess kinetic energy."""
+        """ln ψ, the potential energy of each interaction, and the local excess kinetic energy."""
 
     def harmonics(self, flux: int, levels: int, raised: int, u: complex, v: complex) -> list[complex]:
         """(T⁺)^raised Y of the lowest levels at 2S = flux, in orbital order; raised = −1 gives T⁻Y."""

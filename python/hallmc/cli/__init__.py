@@ -23,6 +23,7 @@ def _run() -> int:
     import typer  # here, so that Ctrl-C during the imports is caught too
 
     from hallmc.cli.app import app, warn_of_repeats
+    from hallmc.cli.interactions import with_depletion
     from hallmc.errors import InputError
 
     for stream in (sys.stdout, sys.stderr):
@@ -34,7 +35,9 @@ def _run() -> int:
     log.setLevel(logging.INFO)
     try:
         warn_of_repeats(sys.argv[1:])
-        status = app(sys.argv[1:] or ["--help"], prog_name="hallmc", standalone_mode=False) or 0
+        status = (
+            app(with_depletion(sys.argv[1:]) or ["--help"], prog_name="hallmc", standalone_mode=False) or 0
+        )
     except typer.Abort:
         status = INTERRUPTED
     except InputError as error:

@@ -9,7 +9,7 @@ import polars as pl
 from typer import Context, Option
 
 import hallmc
-from hallmc.cli import flags, say
+from hallmc.cli import flags, interactions, say
 from hallmc.cli.flags import LIST, Format
 from hallmc.cli.output import print_frame, print_table, save_plot, show
 from hallmc.errors import InputValueError
@@ -44,7 +44,7 @@ def _cluster(address: str | None) -> Iterator[Any]:
 def _call(context: Context, lists: tuple[str, ...]) -> Any:
     """Calls the function that the command is named after. Its flags mirror the function's keywords."""
     given = {name: x for name, x in context.params.items() if name not in _ONLY_FLAGS}
-    keywords = flags.keywords(given, lists)
+    keywords = interactions.gathered(flags.keywords(given, lists))
     with _cluster(context.params["scheduler"]) as executor:
         return getattr(hallmc, str(context.info_name).replace("-", "_"))(**keywords, executor=executor)
 
@@ -71,6 +71,15 @@ def energy_or_gap(
     mass: flags.Mass = None,
     dielectric: flags.Dielectric = None,
     softening_nm: flags.SofteningNm = None,
+    well: interactions.Well = None,
+    barrier_mev: interactions.BarrierMev = None,
+    heterojunction: interactions.Heterojunction = None,
+    cosine: interactions.Cosine = None,
+    profile: interactions.Profile = None,
+    reading: interactions.Reading = None,
+    gates: interactions.Gates = None,
+    keldysh: interactions.Keldysh = None,
+    length_unit: interactions.LengthUnit = None,
     seed: flags.Seed = 0,
     backend: flags.Backend = "auto",
     threads: flags.Threads = None,
@@ -98,6 +107,15 @@ def spin_transitions(
     mass: flags.Mass = None,
     dielectric: flags.Dielectric = None,
     softening_nm: flags.SofteningNm = None,
+    well: interactions.Well = None,
+    barrier_mev: interactions.BarrierMev = None,
+    heterojunction: interactions.Heterojunction = None,
+    cosine: interactions.Cosine = None,
+    profile: interactions.Profile = None,
+    reading: interactions.Reading = None,
+    gates: interactions.Gates = None,
+    keldysh: interactions.Keldysh = None,
+    length_unit: interactions.LengthUnit = None,
     seed: flags.Seed = 0,
     backend: flags.Backend = "auto",
     threads: flags.Threads = None,
@@ -131,6 +149,12 @@ def tables(
         str | None,
         Option(metavar="FOLDER", help="Write the tables, their points and the figures in this folder."),
     ] = None,
+    cosine: interactions.Cosine = None,
+    profile: interactions.Profile = None,
+    reading: interactions.Reading = None,
+    gates: interactions.Gates = None,
+    keldysh: interactions.Keldysh = None,
+    length_unit: interactions.LengthUnit = None,
     seed: flags.Seed = 0,
     backend: flags.Backend = "auto",
     threads: flags.Threads = None,
@@ -174,7 +198,7 @@ def _one_frame(found: Tables) -> pl.DataFrame:
 def structure(
     context: Context,
     filling: Annotated[str, Option(help="Such as 1/3, 2/5 or 2.")],
-    rs: Annotated[str, Option(help="The Landau-level mixing.")] = "0",
+    rs: Annotated[str | None, Option(help="The Landau-level mixing.")] = None,
     trial: flags.Trial = None,
     polarisation: Annotated[str | None, Option(help="(N↑ − N↓)/N, such as 1, 1/3 or 0.")] = None,
     electrons: Annotated[str | None, Option(help="The size.")] = None,
@@ -185,7 +209,22 @@ def structure(
     error: flags.Error = None,
     sweeps: flags.Sweeps = None,
     method: flags.Method = "variational",
+    density: Annotated[float | None, Option(help="Instead of --rs, in cm⁻².")] = None,
+    field: Annotated[float | None, Option(help="Instead of --rs, in tesla.")] = None,
+    material: flags.Material = None,
+    mass: flags.Mass = None,
+    dielectric: flags.Dielectric = None,
+    softening_nm: Annotated[float | None, Option(help="A real sample's λ in nm.")] = None,
     plot: flags.Plot = None,
+    well: interactions.Well = None,
+    barrier_mev: interactions.BarrierMev = None,
+    heterojunction: interactions.Heterojunction = None,
+    cosine: interactions.Cosine = None,
+    profile: interactions.Profile = None,
+    reading: interactions.Reading = None,
+    gates: interactions.Gates = None,
+    keldysh: interactions.Keldysh = None,
+    length_unit: interactions.LengthUnit = None,
     seed: flags.Seed = 0,
     backend: flags.Backend = "auto",
     threads: flags.Threads = None,

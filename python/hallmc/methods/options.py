@@ -42,7 +42,8 @@ class Options:
     def point(
         self, state: TrialState, electrons: int, measurement: Measurement, *interactions: Interaction
     ) -> Point:
-        physics = (state, electrons, self.alpha or 0.0, self.jastrow_f, interactions, measurement)
+        kernels = tuple(interaction.kernel(electrons) for interaction in interactions)
+        physics = (state, electrons, self.alpha or 0.0, self.jastrow_f, kernels, measurement)
         return Point(*physics, Metropolis(), self.estimator, self.seed, self.resources.backend)
 
     def sampler(self) -> Sampler:

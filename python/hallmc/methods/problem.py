@@ -1,7 +1,9 @@
 """One state's rows, by whichever method and at whichever size, to their target errors."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 from hallmc.methods import defaults, diffusion, limit
 from hallmc.methods.convergence import Result, converge, fewest_records, wanted_records
@@ -34,6 +36,14 @@ class Problem:
     def heavy_tails(self) -> bool:
         """The paper's weights diverge on the sampled state's nodes, unless these are the exciton's too."""
         return self.measurement.gap and self.options.estimator == "paper" and self.state.filling != 1
+
+    def check(self, rows: Sequence[Row]) -> None:
+        gap = self.measurement.gap
+        sizes = (
+            [self.electrons] if self.electrons else [*limit.sizes(self.state, self.measurement, 0), math.inf]
+        )
+        for interaction, size in product(dict.fromkeys(row.interaction for row in rows), sizes):
+            interaction.check(size, self.state.contact(gap), not gap or self.options.method == "diffusion")
 
     def solve(
         self, sampler: Sampler, rows: Sequence[Row], targets: Sequence[float], refine: bool
@@ -71,11 +81,12 @@ class Problem:
 def announce(
     sampler: Sampler, plans: Sequence[tuple[Problem, Sequence[Row], Sequence[float]]], look: bool
 ) -> None:
-    """Makes a very long run say so before any of it is done. A first `look` tells more than a guess."""
+    """Refuses, or warns of a very long run, before it starts. A first `look` tells more than a guess."""
     if not plans:
         return
     least: dict[Point, float] = {}
     for problem, rows, targets in plans:
+        problem.check(rows)
         size = problem.electrons or limit.sizes(problem.state, problem.measurement, 0)[-1]
         point = problem.options.point(problem.state, size, problem.measurement, COULOMB)
         lengths = [row.interaction.softness(size) for row in rows]

@@ -39,8 +39,8 @@ class Scan:
         self, sampler: Sampler, options: Options, state: TrialState, electrons: int, rows: Sequence[Row]
     ) -> None:
         self._sampler, self._rows, self._electrons = sampler, rows, electrons
-        known = {row.interaction.identity(electrons): row.interaction for row in rows}
-        self._columns = {identity: column for column, identity in enumerate(sorted(known))}
+        known = {row.interaction.kernel(electrons): row.interaction for row in rows}
+        self._columns = {kernel: k for k, kernel in enumerate(sorted(known, key=lambda kernel: kernel.order))}
         self._base = options.point(state, electrons, self.measurement, *map(known.__getitem__, self._columns))
         self._known: dict[Point, tuple[Effort, list[Means]]] = {}
         self._cells = {
@@ -139,7 +139,7 @@ class Scan:
         if point not in self._known or self._known[point][0] != effort:
             self._known[point] = effort, self._means(point, self._sampler.samples(point))
         means = self._known[point][1][kind]
-        columns = [self._columns[row.interaction.identity(self._electrons)], -1]
+        columns = [self._columns[row.interaction.kernel(self._electrons)], -1]
         return Means(means.values[columns], means.influence[..., columns])
 
     def _means(self, point: Point, sums: Samples) -> list[Means]:

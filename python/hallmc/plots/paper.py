@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 from matplotlib.figure import Figure
 
+from hallmc.api.report import interaction_name
 from hallmc.functional import Functional
 from hallmc.physics import lattice
 from hallmc.physics.rational import rational
@@ -81,9 +82,10 @@ def _curves(tables: Tables, published: Tables | None, quantity: str, fixed: dict
     varied = "filling" if held == "softening" else "softening"
     for k, fit in enumerate(getattr(tables, quantity).filter(**fixed).to_dicts()):
         row, colour = {"filling": fit["filling"], "softening": fit["softening"]}, f"C{k}"
-        spin = {"polarisation": fit["polarisation"]} if "polarisation" in fit else {}
-        points = tables.points.filter(quantity=quantity, **row, **spin)
-        label = _name(varied, fit[varied]) + "".join(f", $P = {x}$" for x in spin.values())
+        later = [pl.col(x).eq_missing(fit[x]) for x in ("polarisation", "interaction", "length") if x in fit]
+        points = tables.points.filter(*later, quantity=quantity, **row)
+        spin = f"$P = {fit['polarisation']}$" if "polarisation" in fit else ""
+        label = ", ".join(filter(None, (_name(varied, fit[varied]), spin, interaction_name(fit))))
         rs = np.linspace(0, points["rs"][-1] if len(points) else 50, 200)
         axes.plot(rs, rational(fit, rs), colour, label=label)
         axes.errorbar(points["rs"], points["value"], points["error"], fmt=f"{colour}o", markersize=3)
@@ -110,7 +112,11 @@ def _cusps(tables: Tables) -> Figure:
     ):
         axes.plot(filling, functional.energy(filling, 0), style, label=label)
     fits = [
-        fit for fit in tables.energy.filter(softening=0).to_dicts() if 0.14 < Fraction(fit["filling"]) < 0.41
+        fit
+        for fit in tables.energy.filter(softening=0).to_dicts()
+        if 0.14 < Fraction(fit["filling"]) < 0.41
+        and fit.get("interaction", "coulomb") == "coulomb"
+        and fit.get("polarisation", "1") == "1"
     ]
     places = [float(Fraction(fit["filling"])) for fit in fits]
     axes.errorbar(

@@ -1,5 +1,7 @@
 """Samples as the Polars frames that a store holds. docs/long-runs.md lists the columns."""
 
+from typing import Any
+
 import numpy as np
 import polars as pl
 
@@ -29,15 +31,26 @@ SCHEMA = pl.Schema(
 
 
 def to_frame(job: Job, samples: Samples) -> pl.DataFrame:
-    """A row for each softening, chain and block, in that order."""
+    """A row for each interaction, chain and block, in that order."""
     if job.unit is None:
         return pl.DataFrame(schema=SCHEMA)
     point, unit = job.point, job.unit
     chains = job.team * point.chains + np.arange(point.chains)
     steps = np.arange(unit.start, unit.start + unit.records, unit.block)
     constants = identity.parameters(point) | {"run": identity.name(point), "filling": str(point.state)}
-    grid = np.meshgrid(constants["softenings"], chains, steps, indexing="ij")
-    columns = {name: axis.ravel() for name, axis in zip(("softening", "chain", "step"), grid, strict=True)}
+    which, chain, step = (
+        x.ravel() for x in np.meshgrid(range(len(point.interactions)), chains, steps, indexing="ij")
+    )
+    # A table has no softening, so its digest joins the run's name.
+    known = constants["softenings"]
+    runs = [f"{constants['run']}:{x}" if isinstance(x, str) else constants["run"] for x in known]
+    softenings = pl.Series([None if isinstance(x, str) else x for x in known], dtype=pl.Float64)
+    columns: dict[str, Any] = {
+        "run": pl.Series(runs)[which],
+        "softening": softenings[which],
+        "chain": chain,
+        "step": step,
+    }
     for name, values in samples.items():
         if name in _PER_INTERACTION:
             columns[name] = np.moveaxis(values, 2, 0).ravel()

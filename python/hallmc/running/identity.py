@@ -20,7 +20,7 @@ def parameters(point: Point) -> dict[str, Any]:
         "electrons": point.electrons,
         "alpha": point.alpha,
         "jastrow_f": point.jastrow_f,
-        "softenings": [interaction.identity(point.electrons) for interaction in point.interactions],
+        "softenings": [interaction.identity for interaction in point.interactions],
         "estimator": point.estimator,
         "seed": point.seed,
         "backend": point.backend,

@@ -54,7 +54,9 @@ def shortest_warm_up(point: Point) -> int:
 def settle(team: Team, chains: Chains, then: int) -> Chains:
     """A few sweeps that tune the step. The warm-up doubles for as long as the potential energy drifts."""
     point = team.point
-    setup = replace(point, measurement=point.measurement.while_settling, interactions=(COULOMB,)).setup
+    setup = replace(
+        point, measurement=point.measurement.while_settling, interactions=(COULOMB.kernel(point.electrons),)
+    ).setup
     chains, records, accepted = team.advance(setup, "metropolis", chains, 1, TUNING_SWEEPS)
     trace = np.concatenate([chains.memory, records[:, :, -1]], axis=1)
     gain = 2.0 / math.sqrt(trace.shape[1])

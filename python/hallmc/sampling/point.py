@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from hallmc.backend.protocol import Estimator, Setup
-from hallmc.physics.interactions import Interaction
+from hallmc.physics.interactions import Kernel
 from hallmc.physics.states import TrialState
 from hallmc.sampling.measurements import Measurement
 from hallmc.sampling.walker import Walker
@@ -14,11 +14,11 @@ def describe(
     electrons: int,
     alpha: float,
     jastrow_f: float,
-    interactions: tuple[Interaction, ...],
+    interactions: tuple[Kernel, ...],
     estimator: Estimator,
 ) -> Setup:
     """What a back end is told, to measure the energy."""
-    kernels = tuple(interaction.kernel(electrons) for interaction in interactions)
+    kernels = tuple(interaction.values for interaction in interactions)
     down, opposite_f = state.spin_down(electrons), state.opposite_f(jastrow_f)
     return Setup(
         *state.kernel(electrons), alpha, jastrow_f, kernels, estimator, down=down, opposite_f=opposite_f
@@ -31,7 +31,7 @@ class Point:
     electrons: int
     alpha: float
     jastrow_f: float
-    interactions: tuple[Interaction, ...]
+    interactions: tuple[Kernel, ...]
     measurement: Measurement
     walker: Walker
     estimator: Estimator

@@ -10,7 +10,8 @@ import numpy as np
 
 from hallmc import arguments
 from hallmc.api import report
-from hallmc.api.conditions import parse_conditions, parse_places
+from hallmc.api.conditions import Conditions, parse_places
+from hallmc.api.interactions import parse_choices
 from hallmc.api.manual import documented
 from hallmc.api.options import parse_options, parse_resources, pose
 from hallmc.api.report import Record
@@ -34,7 +35,7 @@ RS = (0, 1, 2, 3, 5, 7, 10, 15, 20, 25, 30, 35, 40, 50)
 
 @shielded
 @documented(
-    "filling rs polarisation softening",
+    "filling rs polarisation softening interaction",
     rs=("float", "The r_s of the points, to which 0 is added."),
     electrons=("int, optional", "N. By default 66 for energies and 18 for gaps. `math.inf` extrapolates."),
     error=("float, optional", "The standard error of the energies, in e²/εa."),
@@ -48,6 +49,7 @@ def tables(
     polarisation: Any = None,
     electrons: float | None = None,
     softening: Any = SOFTENINGS,
+    interaction: Any = None,
     convention: str = "physical",
     jastrow_f: float = 0.5,
     error: float | None = None,
@@ -82,6 +84,7 @@ def tables(
     """
     states = list(dict.fromkeys(parse_states(filling, trial, polarisation)))
     grid = sorted({0.0, *arguments.number_list("rs", rs, high=arguments.MAX_RS)})
+    softening = 0 if interaction is not None and softening is SOFTENINGS else softening
     softenings = sorted(set(arguments.number_list("softening", softening, high=arguments.MAX_SOFTENING)))
     if gap_error is not None:
         gap_error = arguments.number("gap_error", gap_error, high=1, above=True)
@@ -91,10 +94,10 @@ def tables(
             )
     resources = parse_resources(backend, threads, executor, store, progress)
     options = parse_options(method, estimator, convention, None, jastrow_f, error, sweeps, seed, resources)
-    conditions, added = (
-        parse_conditions(options, parse_places(grid), softenings),
-        report.added(trial=trial, polarisation=polarisation),
-    )
+    choices = parse_choices(options.convention, None, softenings, None, interaction)
+    conditions = Conditions(parse_places(grid), choices, "e2/eps_a", options)
+    added = report.added(trial=trial, polarisation=polarisation)
+    columns = (*FIT_COLUMNS, *added, *choices[0].labels)
     energies = [pose(ENERGY, state, electrons, options) for state in states]
     gaps = [pose(GAP, state, electrons, options) for state in states if not state.no_gap]
 
@@ -120,14 +123,13 @@ def tables(
             sampler.release()
             for start in range(0, len(records), len(grid)):
                 fit, beside = _fit(quantity, records[start : start + len(grid)])
-                fitted[quantity].append({name: fit[name] for name in (*FIT_COLUMNS, *added)})
+                fitted[quantity].append({name: fit[name] for name in columns})
                 points += beside
 
     energy, gap = (
-        report.frame(sorted(table, key=lambda row: row["softening"]), (*FIT_COLUMNS, *added))
-        for table in fitted.values()
+        report.frame(sorted(table, key=lambda row: row["softening"]), columns) for table in fitted.values()
     )
-    asked = {
+    asked: dict[str, Any] = {
         "filling": list(dict.fromkeys(str(state.filling) for state in states)),
         "rs": grid,
         "softening": softenings,
@@ -139,6 +141,8 @@ def tables(
         "gap_error": gap_error,
         "backend": options.resources.backend,
     } | {name: list(dict.fromkeys(report.labels(x, added)[name] for x in states)) for name in added}
+    if interaction is not None:
+        asked["interaction"] = [choice.labels for choice in choices]
     provenance = {"version": version("hallmc"), "options": asked}
     return Tables(energy, gap, fractions_in_sight(report.frame(points)), options.convention, provenance)
 

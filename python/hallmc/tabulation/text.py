@@ -1,10 +1,12 @@
-"""The parameter tables as text: one for each quantity and softening, as in the paper."""
+"""The parameter tables as text: one for each quantity and interaction, as in the paper."""
 
+import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import polars as pl
 
+from hallmc.api.report import interaction_name
 from hallmc.physics.rational import COEFFICIENTS
 from hallmc.statistics.estimate import with_error
 
@@ -16,25 +18,30 @@ LATEX_ROWS = 18  # that fit on a page
 class TextTable(NamedTuple):
     quantity: str
     softening: float
+    interaction: str  # if it is not the paper's
     header: list[str]
     rows: list[list[str]]
 
     @property
     def title(self) -> str:
-        return f"{self.quantity.capitalize()} at λ = {self.softening:g}, in e²/εa"
+        where = f"with {self.interaction}" if self.interaction else f"at λ = {self.softening:g}"
+        return f"{self.quantity.capitalize()} {where}, in e²/εa"
 
 
 def text_tables(quantity: str, ours: pl.DataFrame, published: pl.DataFrame | None) -> Iterator[TextTable]:
     """Each published row follows ours."""
     terms = [name for name in COEFFICIENTS if quantity == "energy" or not name.endswith("2")]
     printed = {} if published is None else {(r["softening"], r["filling"]): r for r in published.to_dicts()}
-    for softening in ours["softening"].unique(maintain_order=True):
+    groups: dict[tuple[float, str], list[dict[str, Any]]] = {}
+    for fit in ours.to_dicts():
+        groups.setdefault((fit["softening"], interaction_name(fit)), []).append(fit)
+    for (softening, interaction), fits in groups.items():
         rows = []
-        for fit in ours.filter(softening=softening).to_dicts():
+        for fit in fits:
             rows.append([_state(fit), *["hallmc"] * bool(printed), *_cells(fit, terms)])
             if theirs := printed.get((softening, _state(fit))):
                 rows.append([fit["filling"], "paper", *_cells(theirs, terms)])
-        yield TextTable(quantity, softening, ["ν", *["source"] * bool(printed), *terms], rows)
+        yield TextTable(quantity, softening, interaction, ["ν", *["source"] * bool(printed), *terms], rows)
 
 
 def _state(fit: dict[str, Any]) -> str:
@@ -87,6 +94,9 @@ def latex(tables: list[TextTable], convention: str, provenance: str) -> str:
     lines = [f"% Made by hallmc: {provenance}"] * bool(provenance)
     for table in tables:
         lead, split = table.header.index("a0"), table.header.index("b1")
+        where = rf"at $\lambda = {table.softening:g}$"
+        if table.interaction:
+            where = "with " + re.sub(r"[^A-Za-z0-9.,=+-]", " ", table.interaction)
         symbols = [name if name == "source" else f"${name[0]}_{name[1]}$" for name in table.header[1:]]
         for start in range(0, len(table.rows), LATEX_ROWS):
             rows = [list(map(_latex_cell, row)) for row in table.rows[start : start + LATEX_ROWS]]
@@ -96,7 +106,7 @@ def latex(tables: list[TextTable], convention: str, provenance: str) -> str:
             )
             lines += [
                 r"\begin{table}[!htbp]",
-                rf"\caption{{{table.quantity.capitalize()} at $\lambda = {table.softening:g}$, "
+                rf"\caption{{{table.quantity.capitalize()} {where}, "
                 rf"in $e^2/\epsilon a$ and the {convention} convention: "
                 r"$(a_0 + a_1 r_s + a_2 r_s^2)/(1 + b_1 r_s + b_2 r_s^2)$."
                 + r" $\dagger$ marks a misprint." * any("dagger" in row for row in body)

@@ -10,9 +10,8 @@ import numpy as np
 
 from hallmc.errors import InputTypeError, InputValueError
 from hallmc.physics.interactions.function import evaluate
-from hallmc.physics.interactions.interaction import Interaction, Potential
+from hallmc.physics.interactions.interaction import Interaction, Kernel, Potential
 from hallmc.physics.interactions.table import Table, tabulate
-from hallmc.values import Floats
 
 LARGEST_SPHERE = 900  # stands for infinite N, whose integrals end at d = 30
 
@@ -40,11 +39,6 @@ class General(Interaction):
         return functools.partial(evaluate, self.function) if electrons == math.inf else table
 
     def background(self, electrons: int) -> float:
-        if (power := self.singularity(electrons)) >= 2:
-            raise InputValueError(
-                f"the interaction grows as 1/d^{power:.3g} towards d = 0, so its background energy is "
-                "infinite: V(d) must grow more slowly than 1/d²"
-            )
         return self.table(electrons).background
 
     def softness(self, electrons: float) -> float:
@@ -54,16 +48,20 @@ class General(Interaction):
         falls = 1 / np.hypot(d[0], lengths) - 1 / np.hypot(d[1], lengths)
         return round(float(np.interp(near - far, falls, lengths)), 2)
 
-    def singularity(self, electrons: float) -> float:
-        """The exponent s of |V| ~ d^(−s) at contact, which is 0 if V is bounded or logarithmic."""
-        return round(self.table(electrons).power, 3)
+    def kernel(self, electrons: int) -> Kernel:
+        table = self.table(electrons)
+        return Kernel(table.digest, table.coefficients)
 
-    def attractive_contact(self, electrons: float) -> bool:
-        """Whether V falls without bound at contact."""
-        return self.table(electrons).attractive
-
-    def identity(self, electrons: int) -> str:
-        return self.table(electrons).digest
-
-    def kernel(self, electrons: int) -> Floats:
-        return self.table(electrons).coefficients
+    def check(self, electrons: float, contact: int, background: bool = True) -> None:
+        """V ~ d^(−s) has a finite variance for s < contact + 1. The controls see to Coulomb's at contact 0."""
+        power = round(self.table(electrons).power, 3)
+        growth = f"the interaction grows as 1/d^{power:.3g} towards d = 0"
+        if background and power >= 2:
+            raise InputValueError(
+                f"{growth}, so its background is infinite: it must grow more slowly than 1/d²"
+            )
+        if power > 1 and power >= contact + 1:
+            limit = f"more slowly than 1/d^{contact + 1}" if contact else "no faster than 1/d"
+            raise InputValueError(
+                f"{growth}, but in this state, whose electrons come that close, it must grow {limit}"
+            )

@@ -3,12 +3,25 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from hallmc.values import Floats
 
 Potential = Callable[[Floats], Floats]  # V at each chord d
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """An interaction on one sphere as plain data, which can go to a cluster."""
+
+    identity: float | str  # by which a store knows it
+    values: float | Floats = field(compare=False, repr=False)  # what a back end is told
+
+    @property
+    def order(self) -> tuple[bool, float | str]:
+        return isinstance(self.identity, str), self.identity
 
 
 class Interaction(ABC):
@@ -30,9 +43,7 @@ class Interaction(ABC):
         """The distance below which V is far weaker than 1/d. It only guides guesses."""
 
     @abstractmethod
-    def identity(self, electrons: int) -> float:
-        """By which a store knows it."""
+    def kernel(self, electrons: int) -> Kernel: ...
 
-    @abstractmethod
-    def kernel(self, electrons: int) -> float:
-        """What a back end is told."""
+    def check(self, electrons: float, contact: int, background: bool = True) -> None:  # noqa: B027
+        """Refuses what cannot be sampled where the amplitude vanishes as d^contact."""

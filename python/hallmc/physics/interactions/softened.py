@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from hallmc.physics.interactions.interaction import Interaction, Potential
+from hallmc.physics.interactions.interaction import Interaction, Kernel, Potential
 
 
 @dataclass(frozen=True)
@@ -26,11 +26,8 @@ class Softened(Interaction):
     def pole_correction(self, electrons: int, charge: float) -> float:
         return charge**2 / math.hypot(math.sqrt(electrons), self.length)
 
-    def identity(self, electrons: int) -> float:
-        return self.softness(electrons)
-
-    def kernel(self, electrons: int) -> float:
-        return self.softness(electrons)
+    def kernel(self, electrons: int) -> Kernel:
+        return Kernel(self.softness(electrons), self.softness(electrons))
 
 
 @dataclass(frozen=True)
