@@ -17,4 +17,4 @@ def make_recorder(setup, Family family, jastrow):
         return (PaperGapRecorder if by_paper else FastGapRecorder)(setup, family, jastrow)
     if setup.observable == "structure":
         return StructureRecorder(family.ground, setup.bins, setup.moments)
-    raise ValueError(f"observable must be 'energy', 'exciton', 'gap' or 'structure', not {setup.observable!r}")
+    raise ValueError(f"observable must be energy, exciton, gap or structure, not {setup.observable!r}")

@@ -29,20 +29,6 @@ pub fn columns(setup: &Setup) -> usize {
     }
 }
 
-/// Fills the columns that every energy record has.
-pub fn record_energy<S: Isa>(
-    setup: &Setup,
-    electrons: &Electrons<S>,
-    gradients: &Gradients<S>,
-    coulomb: Option<Real<S>>,
-    record: &mut [Real<S>],
-) {
-    record[WEIGHT] = Real::splat(1.0);
-    record[KINETIC] = gradients.kinetic;
-    record[GRADIENT] = gradients.square;
-    potential::measure(electrons, &setup.interactions, coulomb, &mut record[POTENTIALS..]);
-}
-
 /// Takes the records of a Metropolis walk.
 pub struct Recorder<'a, S: Isa> {
     setup: &'a Setup<'a>,
@@ -82,10 +68,11 @@ impl<'a, S: Isa> Recorder<'a, S> {
         let fast = setup.estimator == Estimator::Fast;
         let coulomb =
             fast.then(|| controls::measure(electrons, &gradients, &mut record[CONTROLS..EXCITON_CONTROLS]));
-        record_energy(setup, electrons, &gradients, coulomb, record);
-        if !fast {
-            record[KINETIC] = kinetic::by_operators(electrons, ground, jastrow);
-        }
+        record[WEIGHT] = Real::splat(1.0);
+        record[KINETIC] =
+            if fast { gradients.kinetic } else { kinetic::by_operators(electrons, ground, jastrow) };
+        record[GRADIENT] = gradients.square;
+        potential::measure(electrons, &setup.interactions, coulomb, &mut record[POTENTIALS..]);
 
         if let Some(Guided { guide, weight, ladders }) = sampled.guided(electrons) {
             record[WEIGHT] = guide.reciprocal();

@@ -1,7 +1,9 @@
 //! The paper's Jastrow factor exp(−αU), with U = Σ_{i<j} ũ(d).
 
+mod pair_factor;
 mod pseudopotential;
 
+pub use pair_factor::{Forces, PairFactor};
 pub use pseudopotential::{Pseudopotentials, pseudopotential};
 
 use crate::lanes::{Isa, Mask, Real};

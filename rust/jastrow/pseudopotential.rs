@@ -3,6 +3,8 @@
 use crate::error::{Error, Result};
 use crate::numerics::series::Series;
 use crate::setup::Setup;
+use std::cell::RefCell;
+use std::sync::Arc;
 
 /// u, u′ and u″ at the distance d.
 pub fn pseudopotential(d: f64, f: f64) -> [f64; 3] {
@@ -42,6 +44,24 @@ pub struct Pseudopotential {
 
 impl Pseudopotential {
     const ROUGH: f64 = 1e-5;
+    const REMEMBERED: usize = 32;
+
+    /// A fit costs as much as hundreds of sweeps, so each thread remembers its last few.
+    /// A cache for all threads would need a lock, which a fork could leave held.
+    fn cached(electrons: usize, f: f64, tolerance: f64) -> Result<Arc<Self>> {
+        type Fit = ((usize, f64, f64), Arc<Pseudopotential>);
+        thread_local!(static FITS: RefCell<Vec<Fit>> = const { RefCell::new(vec![]) });
+        FITS.with_borrow_mut(|fits| {
+            let key = (electrons, f, tolerance);
+            if let Some((_, fit)) = fits.iter().find(|(known, _)| *known == key) {
+                return Ok(fit.clone());
+            }
+            let fit = Arc::new(Self::new(electrons, f, tolerance)?);
+            fits.insert(0, (key, fit.clone()));
+            fits.truncate(Self::REMEMBERED);
+            Ok(fit)
+        })
+    }
 
     fn new(electrons: usize, f: f64, tolerance: f64) -> Result<Self> {
         let diameter = (electrons as f64).sqrt();
@@ -66,8 +86,8 @@ impl Pseudopotential {
 
 /// ũ between equal spins and, if there are any, between opposite ones.
 pub struct Pseudopotentials {
-    pub equal: Pseudopotential,
-    pub opposite: Option<Pseudopotential>,
+    pub equal: Arc<Pseudopotential>,
+    pub opposite: Option<Arc<Pseudopotential>>,
 }
 
 impl Pseudopotentials {
@@ -76,7 +96,7 @@ impl Pseudopotentials {
     pub const FULL: f64 = 4e-15;
 
     pub fn new(setup: &Setup, tolerance: f64) -> Result<Self> {
-        let fit = |f| Pseudopotential::new(setup.electrons, f, tolerance);
+        let fit = |f| Pseudopotential::cached(setup.electrons, f, tolerance);
         let opposite = (setup.down > 0).then(|| fit(setup.opposite_f)).transpose()?;
         Ok(Self { equal: fit(setup.jastrow_f)?, opposite })
     }

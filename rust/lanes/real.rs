@@ -1,6 +1,7 @@
 //! A real number in each lane.
 
 use super::Isa;
+use std::f64::consts::{LN_2, SQRT_2};
 use std::ops::{Add, AddAssign, Div, Mul, MulAssign, Neg, Sub, SubAssign};
 
 #[derive(Clone, Copy, Debug)]
@@ -19,6 +20,11 @@ impl<S: Isa> Mask<S> {
     #[inline(always)]
     pub fn any(self) -> bool {
         S::token().first_true_m64s(self.0) < S::F64_LANES
+    }
+
+    #[inline(always)]
+    pub fn all(self) -> bool {
+        !Self(S::token().not_m64s(self.0)).any()
     }
 
     /// 1 where it holds, and 0 elsewhere.
@@ -125,6 +131,19 @@ impl<S: Isa> Real<S> {
             power *= self;
         }
         power
+    }
+
+    /// Only for normal x > 0. With x = 2^e m and m within √2 of 1, ln m = 2 artanh((m − 1)/(m + 1)).
+    #[inline(always)]
+    pub fn ln(self) -> Self {
+        let rounded = self * SQRT_2;
+        // With the bits b below the exponent of 2^52, a word is the number 2^52 + b.
+        let e =
+            rounded.map(|x| f64::from_bits(0x433 << 52 | x.to_bits() >> 52)) - ((1u64 << 52) + 1023) as f64;
+        let m = self * rounded.map(|x| f64::from_bits((2046 - (x.to_bits() >> 52)) << 52));
+        let s = (m - 1.0) / (m + 1.0);
+        let series = (s * s).polynomial::<10>(std::array::from_fn(|k| 2.0 / (2 * k + 1) as f64));
+        s.mul_add(series, e * LN_2)
     }
 
     /// exp(x/1024)^1024, with x held within ±500: good to 12 digits where a Metropolis test can tell.

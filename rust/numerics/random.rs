@@ -1,6 +1,6 @@
 //! Philox4x64-10 (Salmon, Moraes, Dror and Shaw, 2011): random numbers as a function of a counter.
 
-use crate::lanes::{Isa, Real};
+use crate::lanes::{Complex, Isa, Real};
 
 pub type Key = (u64, u64);
 
@@ -60,4 +60,18 @@ impl<S: Isa> Uniforms<S> {
         });
         self.blocks.as_flattened()
     }
+}
+
+/// Two normal numbers from each two uniform ones, after Box and Muller.
+pub fn normals<S: Isa>(uniforms: &[Real<S>], normals: &mut [Complex<S>]) {
+    vectorized!({
+        // Short loops, since the processor overlaps only those.
+        let pairs = uniforms.as_chunks::<2>().0;
+        for (normal, [size, _]) in normals.iter_mut().zip(pairs) {
+            normal.re = size.ln() * -2.0;
+        }
+        for (normal, [_, angle]) in normals.iter_mut().zip(pairs) {
+            *normal = Complex::turn(*angle) * normal.re.sqrt();
+        }
+    })
 }

@@ -1,6 +1,6 @@
 //! Cartesian vectors.
 
-use crate::lanes::{Isa, Mask, Real};
+use crate::lanes::{Complex, Isa, Mask, Real};
 use std::ops::{Mul, Sub};
 
 #[derive(Clone, Copy)]
@@ -31,6 +31,12 @@ impl<S: Isa> Vector<S> {
     #[inline(always)]
     pub fn norm_sqr(self) -> Real<S> {
         self.dot(self)
+    }
+
+    /// The tangent part, along a real and an imaginary move.
+    #[inline(always)]
+    pub fn in_frame(self, (real, imaginary): (Self, Self)) -> Complex<S> {
+        Complex { re: self.dot(real), im: self.dot(imaginary) }
     }
 
     /// self + factor · other

@@ -12,7 +12,7 @@ mod laughlin;
 mod pfaffian;
 
 pub use family::{Family, TrialState};
-pub use wavefunction::{Amplitude, Guided, Ladder, Wavefunction};
+pub use wavefunction::{Amplitude, Guided, Ladder, Remainder, Wavefunction};
 
 use crate::error::{Error, Result};
 use crate::lanes::Isa;

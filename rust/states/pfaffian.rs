@@ -2,7 +2,7 @@
 
 use super::family::{Family, TrialState};
 use super::vortices::Vortices;
-use super::wavefunction::{Amplitude, Ladder, Wavefunction};
+use super::wavefunction::{Amplitude, Ladder, Remainder, Wavefunction};
 use crate::lanes::{Complex, Isa, Mask, Real};
 use crate::numerics::matrix::{Matrix, dot, subtract};
 use crate::numerics::scaled::Scaled;
@@ -102,6 +102,22 @@ fn choose_partner<S: Isa>(matrix: &mut Matrix<S>, k: usize) -> Real<S> {
     sign
 }
 
+impl<S: Isa> Paired<S> {
+    /// T⁻_i A_ij = s_ij/r_ij². T⁺ gives nothing in the lowest level.
+    fn add_ladders(&self, electrons: &Electrons<S>, ladders: &mut [Ladder<S>]) {
+        vectorized!({
+            for (i, a) in electrons.spinors.iter().enumerate() {
+                for (j, b) in electrons.spinors[..i].iter().enumerate() {
+                    let (element, s) = (a.bracket(*b).reciprocal(), a.overlap(*b));
+                    let slope = self.inverse[i][j] * element * element;
+                    ladders[i].lowered = s.mul_add(slope, ladders[i].lowered);
+                    ladders[j].lowered = s.conj().neg_mul_add(slope, ladders[j].lowered);
+                }
+            }
+        })
+    }
+}
+
 impl<S: Isa> Amplitude<S> for Paired<S> {
     fn recompute(&mut self, electrons: &Electrons<S>) {
         self.inverse = pairing(electrons);
@@ -112,20 +128,18 @@ impl<S: Isa> Amplitude<S> for Paired<S> {
         pfaffian(pairing(electrons)).product(self.vortices.value(electrons))
     }
 
-    /// T⁻_i A_ij = s_ij/r_ij². T⁺ gives nothing in the lowest level.
     fn ladders(&mut self, electrons: &Electrons<S>) -> Vec<Ladder<S>> {
         let mut ladders = self.vortices.ladders(electrons);
-        vectorized!({
-            for (i, a) in electrons.spinors.iter().enumerate() {
-                for (j, b) in electrons.spinors[..i].iter().enumerate() {
-                    let (element, s) = (a.bracket(*b).reciprocal(), a.overlap(*b));
-                    let slope = self.inverse[i][j] * element * element;
-                    ladders[i].lowered = s.mul_add(slope, ladders[i].lowered);
-                    ladders[j].lowered = s.conj().neg_mul_add(slope, ladders[j].lowered);
-                }
-            }
-        });
+        self.add_ladders(electrons, &mut ladders);
         ladders
+    }
+
+    /// Pf² = det A, which the inversion gives.
+    fn remainder(&mut self, electrons: &Electrons<S>, ladders: &mut [Ladder<S>]) -> Remainder<S> {
+        self.inverse = pairing(electrons);
+        let determinant = self.inverse.invert_transpose();
+        self.add_ladders(electrons, ladders);
+        Remainder { vortices: self.vortices.power, ln_modulus: vectorized!(determinant.ln_modulus() * 0.5) }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Laughlin's factor L^m, with L = Π_{i<j} r_ij, which binds m vortices to each electron.
 
-use super::wavefunction::{Amplitude, Ladder, Wavefunction};
+use super::wavefunction::{Amplitude, Ladder, Remainder, Wavefunction};
 use crate::lanes::{Complex, Isa, Mask, Real};
 use crate::numerics::scaled::Scaled;
 use crate::sphere::{Electrons, Move, Vector};
@@ -90,6 +90,10 @@ impl<S: Isa> Amplitude<S> for Vortices {
             electrons.make_tangent(&mut gradient);
             gradient
         })
+    }
+
+    fn remainder(&mut self, _: &Electrons<S>, _: &mut [Ladder<S>]) -> Remainder<S> {
+        Remainder { vortices: self.power, ln_modulus: Real::zero() }
     }
 }
 

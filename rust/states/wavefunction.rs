@@ -16,11 +16,17 @@ impl<S: Isa> Ladder<S> {
         vec![Self { raised: Complex::zero(), lowered: Complex::zero() }; electrons]
     }
 
-    /// Adds ∇ln|Φ|. A move by δ changes Φ by δ T⁻Φ − δ̄ T⁺Φ.
+    /// ∇ln|Φ| in the electron's frame. A move by δ changes Φ by δ T⁻Φ − δ̄ T⁺Φ.
+    #[inline(always)]
+    pub fn slope(self, radius: f64) -> Complex<S> {
+        (self.lowered.conj() - self.raised) * (0.5 / radius)
+    }
+
+    /// Adds ∇ln|Φ|.
     pub fn add_gradient(ladders: &[Self], electrons: &Electrons<S>, gradient: &mut [Vector<S>]) {
         vectorized!({
             for ((ladder, spinor), vector) in ladders.iter().zip(&electrons.spinors).zip(gradient) {
-                let slope = (ladder.lowered.conj() - ladder.raised) * (0.5 / electrons.radius);
+                let slope = ladder.slope(electrons.radius);
                 let (real, imaginary) = spinor.frame();
                 *vector = vector.plus(slope.re, real).plus(slope.im, imaginary);
             }
@@ -28,7 +34,16 @@ impl<S: Isa> Ladder<S> {
     }
 }
 
-/// A state that can be evaluated. All but `recompute` need it to be up to date with `electrons`.
+/// Φ = L^m R. Diffusion takes L^m together with the Jastrow factor, and asks a state only for R.
+pub struct Remainder<S: Isa> {
+    /// m
+    pub vortices: usize,
+    /// ln|R|
+    pub ln_modulus: Real<S>,
+}
+
+/// A state that can be evaluated.
+/// All but `recompute` and `remainder` need it to be up to date with `electrons`.
 pub trait Amplitude<S: Isa> {
     /// Rebuilds whatever the state keeps, from the configuration alone.
     fn recompute(&mut self, electrons: &Electrons<S>);
@@ -42,6 +57,13 @@ pub trait Amplitude<S: Isa> {
         let mut gradient = vec![Vector::zero(); electrons.count()];
         Ladder::add_gradient(&self.ladders(electrons), electrons, &mut gradient);
         gradient
+    }
+
+    /// R at a new configuration. Its ladders take the place of the zeros given. The state may be left stale.
+    fn remainder(&mut self, electrons: &Electrons<S>, ladders: &mut [Ladder<S>]) -> Remainder<S> {
+        self.recompute(electrons);
+        ladders.copy_from_slice(&self.ladders(electrons));
+        Remainder { vortices: 0, ln_modulus: vectorized!(self.value(electrons).ln_modulus()) }
     }
 }
 

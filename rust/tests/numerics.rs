@@ -29,6 +29,8 @@ fn elementary_functions_match_the_standard_library() {
                     (lanes.fourth_root(), x.powf(0.25), 5e-11),
                     (lanes.rough_fourth_root(), x.powf(0.25), 1e-4),
                     (Real::splat(x.ln()).exp(), x, 1e-12),
+                    (lanes.ln(), x.ln(), 1e-15),
+                    (Real::splat(1.0 - 1e-6 * fraction).ln(), (1.0 - 1e-6 * fraction).ln(), 1e-15),
                 ];
                 for (found, exact, tolerance) in pairs {
                     assert!((found.lanes()[0] / exact - 1.0).abs() < tolerance, "{found:?} is not {exact}");

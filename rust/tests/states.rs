@@ -1,12 +1,12 @@
 //! Identities that every registered family must satisfy, on the examples that it declares.
 
-use super::support::{examples, gaps, setup, spirals};
+use super::support::{examples, excitons, gaps, setup, spirals};
 use crate::error::Error;
 use crate::evaluate::{evaluate, uniforms};
 use crate::lanes::{Complex, Real, Scalar};
 use crate::setup::{Estimator, Setup};
 use crate::sphere::{Electrons, Spinor, Vector};
-use crate::states::{self, Amplitude, Ladder, Wavefunction};
+use crate::states::{self, Amplitude, Ladder, Remainder, Wavefunction};
 use num_complex::Complex64;
 
 fn start(setup: &Setup) -> Electrons<Scalar> {
@@ -105,6 +105,26 @@ fn ladders_and_gradients_are_the_derivatives_of_the_value() {
             assert_slope((lowered - raised).lane(0), slopes[0], &setup);
             assert_slope((lowered + raised).lane(0), slopes[1] / Complex64::I, &setup);
             assert_gradient(gradient[i], &electrons, i, slopes, &setup);
+        }
+    }
+}
+
+#[test]
+fn a_remainder_and_its_vortices_make_up_the_state() {
+    let grounds = examples().into_iter().map(|setup| (states::ground(&setup).unwrap() as _, setup));
+    let excitons =
+        excitons().into_iter().map(|setup| (states::exciton(&setup, Estimator::Fast).unwrap(), setup));
+    for (mut state, setup) in excitons.chain(grounds) {
+        let (electrons, mut ladders) = (start(&setup), Ladder::zeros(setup.electrons));
+        let Remainder { vortices, ln_modulus } = state.remainder(&electrons, &mut ladders);
+        let mut single = states::ground(&self::setup("laughlin", &[1], setup.electrons)).unwrap();
+        let whole = ln_modulus.lanes()[0] + vortices as f64 * logarithm(single.as_mut(), &electrons).re;
+        assert!((whole - logarithm(state.as_mut(), &electrons).re).abs() < 1e-9, "{setup:?}");
+        for ((part, single), whole) in
+            ladders.iter().zip(single.ladders(&electrons)).zip(state.ladders(&electrons))
+        {
+            let sum = part.slope(1.0) + single.slope(1.0) * vortices as f64;
+            assert_slope(sum.lane(0), whole.slope(1.0).lane(0), &setup);
         }
     }
 }

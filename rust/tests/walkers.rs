@@ -51,7 +51,9 @@ fn every_instruction_set_walks_the_path_of_the_scalar_one() {
 
 #[test]
 fn diffusion_records_the_state_that_it_walks() {
-    for setup in examples().into_iter().chain(excitons()) {
+    // These have several blocks of pairs.
+    let large = [setup("laughlin", &[3], 40), setup("composite", &[1, 19, 1, 1], 40)];
+    for setup in examples().into_iter().chain(excitons()).chain(large) {
         let walked = advance(InstructionSet::available()[0], &setup, Walker::Diffusion, 1, false).unwrap();
         let (last, exciton) =
             (&walked.records[9 * columns(&setup)..], setup.observable == Observable::Exciton);

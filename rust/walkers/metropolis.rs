@@ -3,7 +3,7 @@
 use super::team::{Team, check};
 use crate::error::{Error, Result};
 use crate::estimators::Recorder;
-use crate::jastrow::Jastrow;
+use crate::jastrow::{Jastrow, Pseudopotentials};
 use crate::lanes::{Complex, Isa, Real};
 use crate::numerics::random::Uniforms;
 use crate::setup::{Observable, Setup, Walk};
@@ -28,7 +28,7 @@ impl<'a, S: Isa> Metropolis<'a, S> {
     pub fn new(
         setup: &'a Setup,
         walk: &Walk,
-        jastrow: Jastrow<'a, S>,
+        series: &'a Pseudopotentials,
         electrons: Electrons<S>,
     ) -> Result<Self> {
         if setup.observable == Observable::Exciton {
@@ -40,7 +40,7 @@ impl<'a, S: Isa> Metropolis<'a, S> {
             reach: walk.step / (2.0 * electrons.radius),
             electrons,
             state,
-            jastrow,
+            jastrow: Jastrow::new(setup, series),
             recorder: Recorder::new(setup)?,
             uniforms: Uniforms::new(walk.key, walk.first_chain, 2 * setup.electrons),
         })

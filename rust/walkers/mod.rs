@@ -2,11 +2,12 @@
 
 mod diffusion;
 mod metropolis;
+mod site;
 mod team;
 
 use crate::error::Result;
 use crate::estimators;
-use crate::jastrow::{Jastrow, Pseudopotentials};
+use crate::jastrow::Pseudopotentials;
 use crate::lanes::{Isa, Kernel, Real};
 use crate::setup::{Setup, Walk, Walker};
 use crate::sphere::Electrons;
@@ -39,49 +40,53 @@ impl Kernel for Advance<'_> {
 
     fn run<S: Isa>(self) -> Self::Output {
         states::find::<S>(self.setup)?;
-        let lanes = Real::<S>::LANES;
-        let teams: Vec<_> = self.spinors.chunks(lanes * 2 * self.setup.electrons).enumerate().collect();
         let series = Pseudopotentials::new(self.setup, Pseudopotentials::WALK)?;
-        let advance = |&(team, spinors): &(usize, &[Complex64])| {
-            self.team::<S>(&series, (team * lanes) as u64, spinors)
-        };
+        let (lanes, size) = (Real::<S>::LANES, 2 * self.setup.electrons);
+        let (chains, cells) =
+            (self.spinors.len() / size, self.walk.records * estimators::columns(self.setup));
+        let (mut spinors, mut records) = (self.spinors.to_vec(), vec![0.0; chains * cells]);
+        let mut acceptance = vec![0.0; chains];
+
+        let mut rest = &mut records[..];
+        let teams = spinors.chunks_mut(lanes * size).zip(acceptance.chunks_mut(lanes)).enumerate();
+        let shares: Vec<_> = teams
+            .map(|(team, (spinors, acceptance))| {
+                let records = rest.split_off_mut(..acceptance.len() * cells).unwrap_or_default();
+                Share { offset: (team * lanes) as u64, spinors, records, acceptance }
+            })
+            .collect();
+        let advance = |share| self.team::<S>(&series, share);
 
         // A pool of its own, since rayon's global one hangs in a forked child.
-        let threads = self.threads.min(teams.len());
-        let pool = (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build());
-        let parts: Result<Vec<_>> = match pool {
-            Some(Ok(pool)) => pool.install(|| teams.par_iter().map(advance).collect()),
-            _ => teams.iter().map(advance).collect(),
-        };
-
-        let mut all = Advanced { spinors: vec![], records: vec![], acceptance: vec![] };
-        for part in parts? {
-            all.spinors.extend(part.spinors);
-            all.records.extend(part.records);
-            all.acceptance.extend(part.acceptance);
+        let threads = self.threads.min(shares.len());
+        match (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build()) {
+            Some(Ok(pool)) => pool.install(|| shares.into_par_iter().try_for_each(advance))?,
+            _ => shares.into_iter().try_for_each(advance)?,
         }
-        Ok(all)
+        Ok(Advanced { spinors, records, acceptance })
     }
 }
 
+/// One team's chains in the arrays of `Advanced`.
+struct Share<'a> {
+    offset: u64,
+    spinors: &'a mut [Complex64],
+    records: &'a mut [f64],
+    acceptance: &'a mut [f64],
+}
+
 impl Advance<'_> {
-    fn team<S: Isa>(
-        &self,
-        series: &Pseudopotentials,
-        offset: u64,
-        spinors: &[Complex64],
-    ) -> Result<Advanced> {
+    fn team<S: Isa>(&self, series: &Pseudopotentials, share: Share) -> Result<()> {
         check(self.stop)?;
+        let Share { offset, spinors, records, acceptance } = share;
         let (setup, walk) = (self.setup, Walk { first_chain: self.walk.first_chain + offset, ..self.walk });
         let electrons = Electrons::<S>::load(spinors, setup.electrons);
-        let jastrow = Jastrow::new(setup, series);
         let mut walker: Box<dyn Team<S>> = match walk.walker {
-            Walker::Diffusion => Box::new(Diffusion::new(setup, &walk, jastrow, electrons)?),
-            Walker::Metropolis => Box::new(Metropolis::new(setup, &walk, jastrow, electrons)?),
+            Walker::Diffusion => Box::new(Diffusion::new(setup, &walk, series, electrons)?),
+            Walker::Metropolis => Box::new(Metropolis::new(setup, &walk, series, electrons)?),
         };
 
-        let (chains, columns) = (spinors.len() / (2 * setup.electrons), estimators::columns(setup));
-        let mut records = vec![0.0; chains * walk.records * columns];
+        let (chains, columns, blank) = (acceptance.len(), estimators::columns(setup), walker.blank_columns());
         let (mut record, mut accepted) = (vec![Real::zero(); columns], Real::zero());
         for index in 0..walk.records {
             for sweep in index * walk.interval..(index + 1) * walk.interval {
@@ -90,15 +95,17 @@ impl Advance<'_> {
             walker.measure(&mut record);
             for chain in 0..chains {
                 let row = &mut records[(chain * walk.records + index) * columns..];
-                for (cell, value) in row.iter_mut().zip(&record) {
-                    *cell = value.lanes()[chain];
+                for part in [0..blank.start, blank.end..columns] {
+                    for (cell, value) in row[part.clone()].iter_mut().zip(&record[part]) {
+                        *cell = value.lanes()[chain];
+                    }
                 }
             }
         }
 
-        let mut spinors = spinors.to_vec();
-        walker.electrons().store(&mut spinors);
-        let acceptance = accepted / (walk.records * walk.interval).max(1) as f64;
-        Ok(Advanced { spinors, records, acceptance: acceptance.lanes()[..chains].to_vec() })
+        walker.electrons().store(spinors);
+        let fractions = accepted / (walk.records * walk.interval).max(1) as f64;
+        acceptance.copy_from_slice(&fractions.lanes()[..chains]);
+        Ok(())
     }
 }

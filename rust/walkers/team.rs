@@ -3,6 +3,7 @@
 use crate::error::{Error, Result};
 use crate::lanes::{Isa, Real};
 use crate::sphere::Electrons;
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub fn check(stop: &AtomicBool) -> Result<()> {
@@ -15,6 +16,11 @@ pub trait Team<S: Isa> {
     fn sweep(&mut self, number: u64, stop: &AtomicBool) -> Result<Real<S>>;
 
     fn measure(&mut self, record: &mut [Real<S>]);
+
+    /// Those that `measure` leaves at 0.
+    fn blank_columns(&self) -> Range<usize> {
+        0..0
+    }
 
     fn electrons(&self) -> &Electrons<S>;
 }

@@ -58,14 +58,15 @@ impl<S: Isa> Determinant<S> {
         vectorized!(self.elimination.determinant().product(self.constant))
     }
 
+    /// Returns the present value, which comes for nothing.
     pub fn add_ladders(
         &mut self,
         spinors: &[Spinor<S>],
         symmetric: &Symmetric<S>,
         ladders: &mut [Ladder<S>],
-    ) {
+    ) -> Scaled<S> {
         self.load(spinors, symmetric, false);
-        let (mut slopes, width) = (self.elimination.slopes(), self.e.len());
+        let ((value, mut slopes), width) = (self.elimination.slopes(), self.e.len());
         let mut by_e = Matrix::zeros(slopes.rows, width);
         vectorized!({
             for (row, &i) in self.sequence.iter().enumerate() {
@@ -75,6 +76,7 @@ impl<S: Isa> Determinant<S> {
             }
         });
         symmetric.add_ladders(spinors, self.first, &mut by_e, ladders);
+        vectorized!(value.product(self.constant))
     }
 
     fn load(&mut self, spinors: &[Spinor<S>], symmetric: &Symmetric<S>, proposed: bool) {

@@ -92,13 +92,13 @@ impl<S: Isa> Elimination<S> {
         }))
     }
 
-    /// For each loaded row, the derivatives of ln det by its W, and last T⁻ ln det at fixed W.
+    /// The determinant, and for each row the derivatives of ln det by its W, and last T⁻ ln det at fixed W.
     ///
     /// It runs the elimination backwards, with T⁻_i r_it = −σ̄, T⁻_t r_it = σ and T⁻_i σ = conj(r_it).
-    pub fn slopes(&mut self) -> Matrix<S> {
+    pub fn slopes(&mut self) -> (Scaled<S>, Matrix<S>) {
         let (n, width) = (self.rows.rows, self.width);
         let mut tape = Vec::with_capacity(n * (n - 1) / 2);
-        self.eliminate(|used| tape.push(used));
+        let determinant = self.eliminate(|used| tape.push(used));
         let mut slopes = Matrix::zeros(n, width + 1);
         vectorized!(unrolled!(width, {
             for t in (0..n).rev() {
@@ -127,6 +127,6 @@ impl<S: Isa> Elimination<S> {
                 }
             }
         }));
-        slopes
+        (determinant, slopes)
     }
 }

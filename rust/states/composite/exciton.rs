@@ -8,7 +8,7 @@ use crate::sphere::Electrons;
 use crate::sphere::harmonics::Orbitals;
 use crate::states::determinant::Rows;
 use crate::states::vortices::Vortices;
-use crate::states::wavefunction::{Amplitude, Ladder};
+use crate::states::wavefunction::{Amplitude, Ladder, Remainder};
 
 pub struct Exciton<S: Isa> {
     vortices: Vortices,
@@ -43,5 +43,11 @@ impl<S: Isa> Amplitude<S> for Exciton<S> {
         let mut ladders = self.vortices.ladders(electrons);
         self.rows.add_ladders(&electrons.spinors, &self.inverse, &mut ladders);
         ladders
+    }
+
+    fn remainder(&mut self, electrons: &Electrons<S>, ladders: &mut [Ladder<S>]) -> Remainder<S> {
+        self.recompute(electrons);
+        self.rows.add_ladders(&electrons.spinors, &self.inverse, ladders);
+        Remainder { vortices: self.vortices.power, ln_modulus: vectorized!(self.determinant.ln_modulus()) }
     }
 }

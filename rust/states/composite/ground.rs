@@ -11,7 +11,7 @@ use crate::sphere::harmonics::Orbitals;
 use crate::sphere::{Electrons, Move, Spinor};
 use crate::states::determinant::{Multiplet, Rows};
 use crate::states::vortices::Vortices;
-use crate::states::wavefunction::{Amplitude, Guided, Ladder, Wavefunction};
+use crate::states::wavefunction::{Amplitude, Guided, Ladder, Remainder, Wavefunction};
 
 /// What a walk for the gap adds: the guide of its moves, and the orbitals that its records need.
 struct Gap<S: Isa> {
@@ -66,6 +66,14 @@ impl<S: Isa> Ground<S> {
         }
     }
 
+    fn place_all(&mut self, electrons: &Electrons<S>) {
+        self.spinors.clone_from(&electrons.spinors);
+        for (i, spinor) in electrons.spinors.iter().enumerate() {
+            self.place(i, *spinor);
+        }
+        self.symmetric.recompute(&self.spinors);
+    }
+
     fn evaluate(&mut self, proposed: bool) {
         let (slot, mut value) = (usize::from(proposed), Scaled::one());
         for determinant in &mut self.determinants {
@@ -81,11 +89,7 @@ impl<S: Isa> Ground<S> {
 
 impl<S: Isa> Amplitude<S> for Ground<S> {
     fn recompute(&mut self, electrons: &Electrons<S>) {
-        self.spinors.clone_from(&electrons.spinors);
-        for (i, spinor) in electrons.spinors.iter().enumerate() {
-            self.place(i, *spinor);
-        }
-        self.symmetric.recompute(&self.spinors);
+        self.place_all(electrons);
         self.evaluate(false);
     }
 
@@ -99,6 +103,17 @@ impl<S: Isa> Amplitude<S> for Ground<S> {
             determinant.add_ladders(&self.spinors, &self.symmetric, &mut ladders);
         }
         ladders
+    }
+
+    fn remainder(&mut self, electrons: &Electrons<S>, ladders: &mut [Ladder<S>]) -> Remainder<S> {
+        self.place_all(electrons);
+        vectorized!({
+            let mut ln_modulus = Real::zero();
+            for determinant in &mut self.determinants {
+                ln_modulus += determinant.add_ladders(&self.spinors, &self.symmetric, ladders).ln_modulus();
+            }
+            Remainder { vortices: self.vortices.power, ln_modulus }
+        })
     }
 }
 

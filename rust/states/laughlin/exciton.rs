@@ -4,7 +4,7 @@ use crate::lanes::{Complex, Isa, Real};
 use crate::numerics::scaled::Scaled;
 use crate::sphere::{Electrons, Spinor};
 use crate::states::vortices::Vortices;
-use crate::states::wavefunction::{Amplitude, Ladder};
+use crate::states::wavefunction::{Amplitude, Ladder, Remainder};
 use num_complex::Complex64;
 use std::f64::consts::{E, PI};
 
@@ -87,13 +87,16 @@ pub fn mean_weight<S: Isa>(electrons: &Electrons<S>, power: usize) -> Real<S> {
 
 /// L^m ρ, from the sum over n with each of its terms divided by √e^N.
 pub fn value<S: Isa>(ground: &Vortices, sum: Complex<S>, electrons: &Electrons<S>) -> Scaled<S> {
-    vectorized!({
-        let mut value = ground.value(electrons).times(sum);
-        for spinor in &electrons.spinors {
-            value = value.times(spinor.v * SCALE);
-        }
-        value
-    })
+    vectorized!(times_hole(ground.value(electrons).times(sum), electrons))
+}
+
+/// Multiplies by Π_i √e v_i.
+#[inline(always)]
+fn times_hole<S: Isa>(mut value: Scaled<S>, electrons: &Electrons<S>) -> Scaled<S> {
+    for spinor in &electrons.spinors {
+        value = value.times(spinor.v * SCALE);
+    }
+    value
 }
 
 /// The exciton with its poles on the z axis. With q_nj = v_j/r_nj, ρ = (Π_i v_i) Σ_n t_n c_n has
@@ -118,6 +121,32 @@ struct Part<S: Isa> {
 impl<S: Isa> Exciton<S> {
     pub fn new(power: usize, projected: bool) -> Self {
         Self { ground: Vortices { power }, projected, quotients: vec![], parts: vec![], sum: Complex::zero() }
+    }
+
+    /// The product rule, with T⁻v = ū, T⁺ū = v and v_n s_nj/r_nj = q_nj − ū_n, gives
+    /// v_n T⁻_n ρ/Π v = Σ_j q_nj [t_n (c_n + q_nj) + t_j (c_j + q_jn)].
+    /// If nothing is projected, the inner q drop out and t_n c_n² is added.
+    fn add_ladders(&self, ladders: &mut [Ladder<S>]) {
+        let mut sums = Vec::with_capacity(ladders.len());
+        vectorized!({
+            for (n, own) in self.parts.iter().enumerate() {
+                let mut total = if self.projected { Complex::zero() } else { own.t * own.c * own.c };
+                let row = &self.quotients[(n * n - n) / 2..];
+                for ((theirs, other), &[q, back]) in sums.iter_mut().zip(&self.parts).zip(row) {
+                    let (a, b) = if self.projected { (own.c + q, other.c + back) } else { (own.c, other.c) };
+                    let shared = own.t.mul_add(a, other.t * b);
+                    (total, *theirs) = (q.mul_add(shared, total), back.mul_add(shared, *theirs));
+                }
+                sums.push(total);
+            }
+            let inverse = self.sum.reciprocal();
+            for ((ladder, part), total) in ladders.iter_mut().zip(&self.parts).zip(&sums) {
+                ladder.lowered += *total * inverse * part.v.reciprocal();
+                if !self.projected {
+                    ladder.raised += part.t * part.v * inverse;
+                }
+            }
+        })
     }
 }
 
@@ -156,31 +185,18 @@ impl<S: Isa> Amplitude<S> for Exciton<S> {
         value(&self.ground, self.sum, electrons)
     }
 
-    /// The product rule, with T⁻v = ū, T⁺ū = v and v_n s_nj/r_nj = q_nj − ū_n, gives
-    /// v_n T⁻_n ρ/Π v = Σ_j q_nj [t_n (c_n + q_nj) + t_j (c_j + q_jn)].
-    /// If nothing is projected, the inner q drop out and t_n c_n² is added.
     fn ladders(&mut self, electrons: &Electrons<S>) -> Vec<Ladder<S>> {
         let mut ladders = self.ground.ladders(electrons);
-        let mut sums = Vec::with_capacity(ladders.len());
-        vectorized!({
-            for (n, own) in self.parts.iter().enumerate() {
-                let mut total = if self.projected { Complex::zero() } else { own.t * own.c * own.c };
-                let row = &self.quotients[(n * n - n) / 2..];
-                for ((theirs, other), &[q, back]) in sums.iter_mut().zip(&self.parts).zip(row) {
-                    let (a, b) = if self.projected { (own.c + q, other.c + back) } else { (own.c, other.c) };
-                    let shared = own.t.mul_add(a, other.t * b);
-                    (total, *theirs) = (q.mul_add(shared, total), back.mul_add(shared, *theirs));
-                }
-                sums.push(total);
-            }
-            let inverse = self.sum.reciprocal();
-            for ((ladder, part), total) in ladders.iter_mut().zip(&self.parts).zip(&sums) {
-                ladder.lowered += *total * inverse * part.v.reciprocal();
-                if !self.projected {
-                    ladder.raised += part.t * part.v * inverse;
-                }
-            }
-        });
+        self.add_ladders(&mut ladders);
         ladders
+    }
+
+    fn remainder(&mut self, electrons: &Electrons<S>, ladders: &mut [Ladder<S>]) -> Remainder<S> {
+        self.recompute(electrons);
+        self.add_ladders(ladders);
+        vectorized!({
+            let rho = times_hole(Scaled::one().times(self.sum), electrons);
+            Remainder { vortices: self.ground.power, ln_modulus: rho.ln_modulus() }
+        })
     }
 }

@@ -1,0 +1,99 @@
+//! All that a step of diffusion needs to know of a configuration.
+
+use crate::error::{Error, Result};
+use crate::jastrow::{Forces, PairFactor, Pseudopotentials};
+use crate::lanes::{Complex, Isa, Mask, Real};
+use crate::setup::{Estimator, Observable, Setup};
+use crate::sphere::{Electrons, Spinor, Vector};
+use crate::states::{self, Amplitude, Ladder, Remainder};
+
+#[derive(Clone)]
+pub struct Site<S: Isa> {
+    pub electrons: Electrons<S>,
+    /// σ g for each electron, with g the limited drift.
+    pub drift: Vec<Complex<S>>,
+    /// ln|ψ|, up to a constant.
+    pub ln_psi: Real<S>,
+    pub kinetic: Real<S>,
+    /// |∇U|²
+    pub square: Real<S>,
+    pub coulomb: Real<S>,
+}
+
+impl<S: Isa> Site<S> {
+    /// It has yet to be surveyed.
+    pub fn new(electrons: Electrons<S>) -> Self {
+        let (drift, zero) = (vec![Complex::zero(); electrons.count()], Real::zero());
+        Self { electrons, drift, ln_psi: zero, kinetic: zero, square: zero, coulomb: zero }
+    }
+
+    /// Stays as it is in these lanes, and becomes the other site in the rest.
+    #[inline(always)]
+    pub fn keep(&mut self, kept: Mask<S>, other: &Self) {
+        let Electrons { spinors, points, .. } = &mut self.electrons;
+        for i in 0..spinors.len() {
+            spinors[i] = Spinor::select(kept, spinors[i], other.electrons.spinors[i]);
+            points[i] = Vector::select(kept, points[i], other.electrons.points[i]);
+            self.drift[i] = Complex::select(kept, self.drift[i], other.drift[i]);
+        }
+        self.ln_psi = kept.select(self.ln_psi, other.ln_psi);
+        self.kinetic = kept.select(self.kinetic, other.kinetic);
+        self.square = kept.select(self.square, other.square);
+        self.coulomb = kept.select(self.coulomb, other.coulomb);
+    }
+}
+
+/// Evaluates ψ as L^m exp(−αU) times the state's remainder.
+pub struct Surveyor<'a, S: Isa> {
+    state: Box<dyn Amplitude<S>>,
+    pairs: PairFactor<'a, S>,
+    alpha: f64,
+    sigma: f64,
+    ladders: Vec<Ladder<S>>,
+    forces: Vec<Forces<S>>,
+}
+
+impl<'a, S: Isa> Surveyor<'a, S> {
+    pub fn new(setup: &Setup, series: &'a Pseudopotentials, sigma: f64) -> Result<Self> {
+        let state = match setup.observable {
+            Observable::Energy => states::ground(setup)?,
+            Observable::Exciton => states::exciton(setup, Estimator::Fast)?,
+            _ => return Err(Error::Refused("diffusion measures only \"energy\" and \"exciton\"".into())),
+        };
+        Ok(Self {
+            state,
+            pairs: PairFactor::new(setup, series),
+            alpha: setup.alpha,
+            sigma,
+            ladders: Ladder::zeros(setup.electrons),
+            forces: vec![Forces { vortices: Vector::zero(), field: Vector::zero() }; setup.electrons],
+        })
+    }
+
+    /// Brings a site up to date with its electrons.
+    pub fn survey(&mut self, site: &mut Site<S>) {
+        let (electrons, alpha) = (&site.electrons, self.alpha);
+        self.ladders.fill(Ladder { raised: Complex::zero(), lowered: Complex::zero() });
+        let Remainder { vortices, ln_modulus } = self.state.remainder(electrons, &mut self.ladders);
+        vectorized!({
+            let sums = self.pairs.survey(&electrons.points, &mut self.forces);
+            let (power, mut square, mut cross) = (vortices as f64, Real::zero(), Real::zero());
+            for (i, drift) in site.drift.iter_mut().enumerate() {
+                let (forces, frame) = (&self.forces[i], electrons.spinors[i].frame());
+                let field = forces.field.in_frame(frame);
+                let of_state =
+                    forces.vortices.in_frame(frame) * power + self.ladders[i].slope(electrons.radius);
+                square += field.norm_sqr();
+                cross += (field.conj() * of_state).re;
+                *drift = (of_state - field * alpha) * self.sigma;
+            }
+            for drift in &mut site.drift {
+                *drift = *drift * (((drift.norm_sqr() + 1.0).sqrt() + 1.0).reciprocal() * 2.0);
+            }
+            site.ln_psi = ln_modulus + sums.chords.ln_modulus() * power - sums.exponent * alpha;
+            // ∇²W − |∇W|² + 2∇ln|Φ|·∇W with W = αU.
+            site.kinetic = (sums.laplacian - square * alpha + cross * 2.0) * alpha;
+            (site.square, site.coulomb) = (square, sums.coulomb);
+        })
+    }
+}
