@@ -98,26 +98,31 @@ class TwoElectrons:
         self.potential = 1 / np.hypot(np.sqrt(2) * self.s, softening)
         self.background = np.hypot(np.sqrt(2), softening) - softening
 
-    def variational(self, alpha, rs, f=0.5):
-        def pair(s):
-            d = np.sqrt(2) * np.array([s, 2 - s])
-            return ((1 - np.exp(-np.sqrt(d / f) - d / (2 * f))) / np.sqrt(d)).sum(axis=0)
+    def _pair(self, s, f):
+        d = np.sqrt(2) * np.array([s, 2 - s])
+        return ((1 - np.exp(-np.sqrt(d / f) - d / (2 * f))) / np.sqrt(d)).sum(axis=0)
 
-        slope = alpha * pair(self.s + 1e-30j).imag / 1e-30
+    def guide(self, alpha, f=0.5):
+        """The Jastrow factor, squared."""
+        return np.exp(-2 * alpha * (self._pair(self.s, f) - self._pair(1, f)))
+
+    def variational(self, alpha, rs, f=0.5):
+        slope = alpha * self._pair(self.s + 1e-30j, f).imag / 1e-30
         local = self.potential + (1 - self.s**2) * slope**2 / (2 * rs)
-        return (
-            np.average(local, weights=self.weights * np.exp(-2 * alpha * (pair(self.s) - pair(1)))) / 2
-            - self.background
-        )
+        return np.average(local, weights=self.weights * self.guide(alpha, f)) / 2 - self.background
 
     def best(self, rs, f=0.5):
         found = minimize_scalar(self.variational, bounds=(0, 300), args=(rs, f), options={"xatol": 1e-8})
         return found.x, found.fun
 
     def exact(self, rs):
-        """The radial equation, by Rayleigh and Ritz."""
+        return self.ground_state(rs)[0]
+
+    def ground_state(self, rs):
+        """The radial equation's energy per electron and f, by Rayleigh and Ritz."""
         basis = [np.polynomial.Legendre.basis(k, domain=[0, 1]) for k in range(9)]
         values, slopes = np.array([b(self.s) for b in basis]), np.array([b.deriv()(self.s) for b in basis])
         kinetic = (slopes * self.weights * (1 - self.s**2)) @ slopes.T / (2 * rs)
         potential = (values * self.weights * self.potential) @ values.T
-        return eigh(kinetic + potential, (values * self.weights) @ values.T)[0][0] / 2 - self.background
+        energies, vectors = eigh(kinetic + potential, (values * self.weights) @ values.T)
+        return energies[0] / 2 - self.background, vectors[:, 0] @ values

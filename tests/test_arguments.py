@@ -118,12 +118,12 @@ def test_extreme_densities_are_finite(rs):
 BAD = [
     *(
         ({"filling": x}, "filling")
-        for x in ("1/2", 0, "1/0", "abc", -1, 9, "1/27", 0.33, 2.001, math.nan, True, [])
+        for x in ("5/8", 0, "1/0", "abc", -1, 9, "1/27", 0.33, 2.001, math.nan, True, [])
     ),
     ({"filling": None}, "filling.*None"),
     ({"filling": 2, "electrons": 7}, "electrons.*not 7; the nearest allowed size is 8"),
     ({"filling": 3, "electrons": 6}, "nearest allowed size is 9"),
-    ({"filling": "2/5", "electrons": 122}, "to 120"),
+    ({"filling": "2/5", "electrons": 402}, "to 400"),
     *(({"electrons": x}, "electrons") for x in (1, 0, -4, 6.5, 10**9, 10**400, math.nan, -math.inf, "6")),
     *(
         ({name: x}, name)
@@ -154,7 +154,7 @@ BAD = [
     ({"store": ""}, "store"),
     ({"store": f"{__file__}/below"}, "store.*can be written"),
     ({"electrons": math.inf, "convention": "paper"}, "no thermodynamic limit"),
-    ({"filling": "2/5", "method": "diffusion"}, "diffusion"),
+    ({"estimator": "paper", "method": "diffusion"}, "diffusion"),
     ({"rs": 0, "unit": "hartree"}, "rs above 0"),
     ({"unit": "meV"}, "material"),
     ({"field": 10}, "one of rs, density and field"),
@@ -176,7 +176,7 @@ def test_bad_arguments(call, change, message):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: hm.gap(1, 1, method="diffusion"), "method"),
+        (lambda: hm.structure(1, 1, method="exact"), "method"),
         (lambda: hm.sample(1, sweeps=10**12), "sweeps.*memory"),
         (lambda: hm.sample(1, electrons=math.inf), "electrons"),
         (lambda: hm.structure(1, 0, alpha=1), "alpha"),

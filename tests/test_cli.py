@@ -106,7 +106,7 @@ def test_a_dot_that_does_not_converge_fails(cli, monkeypatch):
     [
         ("energy", "--filling"),
         ("energy --filling 1 --store=", "store"),
-        ("energy --filling 1/2", "filling"),
+        ("energy --filling 5/8", "filling"),
         ("energy --filling 1 --rs 1,,2", "rs must be a number"),
         ("energy --filling 1 --rs 5:1:1", "start:stop:step"),
         ("energy --filling 1 --rs 0:1:0", "start:stop:step"),

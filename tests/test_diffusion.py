@@ -2,27 +2,80 @@
 
 import math
 
+import numpy as np
 import pytest
-from polars.testing import assert_frame_equal
 from support import TwoElectrons, assert_agrees, reference
 
 import hallmc as hm
+from hallmc.methods import projection
+from hallmc.physics.fillings import parse_state
 
 
-@pytest.mark.parametrize(("m", "rs", "alpha"), [(1, 3, None), (3, 30, 1), (1, 10, 8)])
-def test_two_electrons_match_the_radial_equation_whatever_the_guide(m, rs, alpha):
-    row = hm.energy(f"1/{m}", rs, electrons=2, alpha=alpha, method="diffusion", error=2e-4).row(0, named=True)
-    assert row["method"] == "diffusion"
-    assert_agrees(row["energy"], row["error"], TwoElectrons(m).exact(rs), 2e-4)
+def projected(call, *arguments, **options):
+    """The value and its error."""
+    return call(*arguments, method="diffusion", **options).row(0)[5:7]
 
 
-@pytest.mark.parametrize("row", reference("mixing").filter(filling="1/3")[[1, 3]].to_dicts())
+@pytest.mark.parametrize(
+    ("filling", "polarisation", "m", "rs", "alpha"),
+    [(1, 1, 1, 3, None), ("1/3", 1, 3, 30, 1), (1, 1, 1, 10, 8), (2, 0, 0, 3, None), ("2/5", 0, 2, 10, None)],
+)
+def test_two_electrons_match_the_radial_equation_whatever_the_guide(filling, polarisation, m, rs, alpha):
+    error = 2e-4 if m else 5e-4
+    found = projected(
+        hm.energy, filling, rs, polarisation=polarisation, electrons=2, alpha=alpha, error=error
+    )
+    assert_agrees(*found, TwoElectrons(m).exact(rs), error)
+
+
+@pytest.mark.parametrize("row", reference("mixing")[[1, 3, 7]].to_dicts())
 def test_published_energies(row):
-    n = row["electrons"]
-    options = {"rs": 2 * row["kappa"] * math.sqrt(1.5 * (n - 1) / n), "electrons": n, "unit": "e2/eps_l"}
-    found = hm.energy("1/3", method="diffusion", error=6e-5, **options)["energy"][0]
-    assert found == pytest.approx(row["fixed_phase_diffusion"], abs=3e-4)
-    assert found < hm.energy("1/3", error=2e-5, **options)["energy"][0]
+    n, filling = row["electrons"], row["filling"]
+    rs = row["kappa"] * math.sqrt(2 * parse_state(filling).flux(n) / n)
+    value, error = projected(hm.energy, filling, rs, electrons=n, unit="e2/eps_l", error=6e-5)
+    assert error <= 6e-5
+    assert value == pytest.approx(row["fixed_phase_diffusion"], abs=2e-4 + 2 * error)
+
+
+@pytest.mark.parametrize(("call", "error"), [(hm.energy, 1e-4), (hm.gap, 2e-3)])
+def test_neither_the_guide_nor_the_walker_matters(monkeypatch, call, error):
+    options = {"filling": "1/3", "rs": 7, "electrons": 6, "error": error}
+    variational = call(**options).row(0)
+    weak, strong = (projected(call, alpha=x * variational[4], **options) for x in (0.7, 1.3))
+    monkeypatch.setattr(projection, "WIDEST_SPREAD", 0)
+    by_populations = projected(call, **options)
+    assert_agrees(*weak, strong[0], error, strong[1])
+    assert_agrees(*by_populations, strong[0], error, strong[1])
+    assert 4 * math.sqrt(2) * error < variational[5] - by_populations[0] < 20 * error
+
+
+def test_the_limit_lies_just_below_a_published_bound():
+    bound = reference("strong_mixing").row(0, named=True)
+    value, error = projected(hm.energy, bound["filling"], bound["rs"], electrons=math.inf, error=3e-4)
+    assert error <= 3e-4
+    assert bound["energy"] - 0.004 < value < bound["energy"]
+
+
+def test_the_structure_of_two_electrons_is_that_of_the_radial_equation():
+    """The mixed estimate, halfway to the guide, would miss it."""
+    found = hm.structure(1, 10, electrons=2, method="diffusion", sweeps=2_000_000)
+    pair = TwoElectrons(1)
+    density = pair.ground_state(10)[1] ** 2
+    cosine = 1 - 2 * pair.s**2
+    exact, guide = (
+        1 + np.average(cosine, weights=pair.weights * x) for x in (density, pair.guide(found.alpha))
+    )
+    _, s, error = found.structure_factor.row(0)
+    assert abs(s - exact) < 2 * error < abs(exact - guide) / 4
+
+
+@pytest.mark.filterwarnings("ignore:.*not reliable")
+def test_tables_and_transitions_take_the_method():
+    points = hm.tables(1, [5], softening=0, electrons=4, method="diffusion", sweeps=50_000).points
+    for row in points.filter(rs=5).to_dicts():
+        alone = projected(getattr(hm, row["quantity"]), 1, 5, electrons=4, sweeps=50_000)
+        assert (row["value"], row["error"]) == alone
+    assert hm.spin_transitions("2/5", 2, method="diffusion", sweeps=300)["method"].item() == "diffusion"
 
 
 def test_filled_levels_gain_on_the_variational_energy():
@@ -35,14 +88,22 @@ def test_filled_levels_gain_on_the_variational_energy():
 
 
 @pytest.mark.filterwarnings("ignore:.*not reliable")
-def test_runs_are_reproducible_and_resume(tmp_path):
+@pytest.mark.parametrize("spread", [0, 1], ids=["populations", "windows"])
+def test_runs_are_reproducible_and_resume(tmp_path, monkeypatch, spread):
+    monkeypatch.setattr(projection, "WIDEST_SPREAD", spread)
     options = {"rs": 5, "electrons": 4, "alpha": 1, "method": "diffusion", "sweeps": 100_000}
     plain = hm.energy("1/3", threads=1, **options)
     assert plain.equals(hm.energy("1/3", threads=2, store=tmp_path, **options))
     for path in tmp_path.glob("*+*.parquet"):
         path.unlink()
     assert plain.equals(hm.energy("1/3", store=tmp_path, **options))
-    assert_frame_equal(hm.energy("1/3", backend="cython", **options), plain, rel_tol=1e-6, abs_tol=1e-9)
+    # Drift amplifies the back ends' rounding, so their paths part after some hundreds of steps.
+    assert_agrees(
+        *hm.energy("1/3", backend="cython", **options).row(0)[5:7],
+        plain["energy"][0],
+        1e-3,
+        plain["error"][0],
+    )
 
 
 @pytest.mark.parametrize(("rs", "alpha"), [(200, 0), (1, 100)])

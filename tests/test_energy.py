@@ -96,18 +96,6 @@ def test_the_papers_convention_gives_its_table():
         assert row["energy"] == pytest.approx(rational(fit, row["rs"]), abs=3 * fit["a0_error"])
 
 
-@pytest.mark.parametrize("row", reference("mixing").filter(filling="2/5").to_dicts())
-def test_jain_energies(row):
-    n = row["electrons"]
-    rs = 2 * row["kappa"] * math.sqrt((2.5 * n - 4) / 2 / n)
-    found = hm.energy("2/5", rs, electrons=n, unit="e2/eps_l", error=5e-5 if rs == 0 else 2e-4)["energy"][0]
-    if rs == 0:
-        assert found == pytest.approx(row["fixed_phase_diffusion"], abs=3e-4)
-    else:
-        unmixed = reference("mixing").filter(filling="2/5", electrons=n, kappa=0)["fixed_phase_diffusion"][0]
-        assert row["fixed_phase_diffusion"] + 6e-4 < found < unmixed - 6e-4
-
-
 @pytest.mark.parametrize("filling", ["1/3", "1"])
 def test_the_thermodynamic_limit(filling):
     row = hm.energy(filling, 0, electrons=math.inf, error=5e-5).row(0, named=True)

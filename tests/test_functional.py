@@ -54,6 +54,7 @@ def test_limits(cusps):
     )
     assert_allclose(functional.energy(0, RS), limits.pop("0"), atol=1e-6, rtol=0)
     assert functional.energy("inf", 0) == pytest.approx(limits.pop("inf"), abs=1e-6)
+    assert functional.energy("2/9", 0) == pytest.approx(limits.pop("2/9"), abs=3e-3)  # not an input
     # Three standard errors of the tables' least exact energies.
     assert_allclose(functional.energy(list(limits), 0), list(limits.values()), atol=1.5e-3, rtol=0)
 

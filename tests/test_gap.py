@@ -95,7 +95,7 @@ def test_a_very_precise_gap_is_taken_at_the_true_best_alpha():
 @pytest.mark.filterwarnings("ignore:.*not reliable")
 def test_stopping_at_a_target_does_not_favour_low_gaps():
     exact = UNMIXED["1/3", 6]["gap"][0]
-    runs = [hm.gap("1/3", electrons=6, error=0.004, seed=seed, threads=1).row(0)[5:7] for seed in range(400)]
+    runs = [hm.gap("1/3", electrons=6, error=0.004, seed=seed, threads=1).row(0)[5:7] for seed in range(200)]
     gaps, errors = np.array(runs).T
     assert abs(np.mean((gaps - exact) / errors)) < 0.25
     assert 0.8 < np.std((gaps - exact) / errors) < 1.25

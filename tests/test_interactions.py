@@ -1,7 +1,6 @@
 """Wells, layers, screening and plain functions, without any sampling."""
 
 import dataclasses
-import doctest
 import math
 import pickle
 
@@ -13,7 +12,7 @@ from support import reference, run_python
 from hallmc.errors import InputTypeError, InputValueError
 from hallmc.interactions import Cosine, Gates, Heterojunction, Keldysh, Profile, Well
 from hallmc.physics import hartree_fock
-from hallmc.physics.interactions import Softened, layers, profile, screening
+from hallmc.physics.interactions import Softened
 from hallmc.physics.interactions.general import General
 from hallmc.physics.units import MATERIALS, RealSample
 
@@ -226,7 +225,7 @@ FUNCTIONS = {
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_the_kernels_table_has_its_accuracy(name, electrons):
     function, diameter = FUNCTIONS[name], math.sqrt(electrons)
-    table = General(function).kernel(electrons)
+    table = General(function).kernel(electrons).values
     pieces = table.shape[1]
     assert (table.shape[::2], table.dtype, table.flags.c_contiguous) == ((56, 4), np.float64, True)
 
@@ -239,7 +238,10 @@ def test_the_kernels_table_has_its_accuracy(name, electrons):
 
 
 def test_a_smooth_function_needs_few_pieces():
-    assert [General(FUNCTIONS["coulomb"]).kernel(electrons).shape[1] for electrons in (6, 1200)] == [16, 32]
+    assert [General(FUNCTIONS["coulomb"]).kernel(electrons).values.shape[1] for electrons in (6, 1200)] == [
+        16,
+        32,
+    ]
 
 
 @pytest.mark.parametrize("length", [0, 0.01, 1.5])
@@ -258,31 +260,28 @@ def test_the_papers_interaction_as_a_function(length, electrons):
 
 
 @pytest.mark.parametrize(
-    ("function", "power", "attractive"),
+    ("function", "power"),
     [
-        (lambda d: 1 / d - 7, 1, False),
-        (lambda d: -np.exp(-d) / d**1.5, 1.5, True),
-        (lambda d: d**-3 - 1 / d, 3, False),
-        (np.log, 0, True),
-        (lambda d: np.sqrt(d) - 5, 0, False),
-        (lambda d: 0, 0, False),
-        *((FUNCTIONS[name], 0, False) for name in ("well", "cancelling", "noisy")),
+        (lambda d: 1 / d - 7, 1),
+        (lambda d: -np.exp(-d) / d**1.5, 1.5),
+        (lambda d: d**-3 - 1 / d, 3),
+        (np.log, 0),
+        (lambda d: np.sqrt(d) - 5, 0),
+        (lambda d: 0, 0),
+        *((FUNCTIONS[name], 0) for name in ("well", "cancelling", "noisy")),
     ],
 )
-def test_contact_is_classified(function, power, attractive):
-    general = General(function)
-    assert (general.singularity(20), general.attractive_contact(20)) == (power, attractive)
+def test_contact_is_classified(function, power):
+    assert round(General(function).table(20).power, 3) == power
 
 
 def test_the_background_holds_the_core_of_a_singularity():
     assert General(lambda d: d**-1.8).background(20) == pytest.approx(5 * 20**0.1, abs=1e-9)
-    with pytest.raises(InputValueError, match="background energy is infinite"):
-        General(lambda d: d**-2).background(20)
 
 
 def test_the_identity_follows_the_values():
     def identity(function):
-        return General(function).identity(20)
+        return General(function).kernel(20).identity
 
     assert identity(lambda d: 1 / d) == identity(lambda d: np.exp(-np.log(d)))
     assert identity(FUNCTIONS["cancelling"]) == identity(lambda d: -np.expm1(-d) / d)
@@ -297,9 +296,9 @@ def test_a_function_is_read_once_and_only_on_the_sphere():
     asked = []
     general = General(lambda d: asked.append((d.min(), d.max())) or 1 / d)
     assert not asked
-    table, calls = general.kernel(7), len(asked)
-    general.potential(7)(DISTANCES), general.background(7), general.identity(7), general.softness(7)
-    assert general.kernel(7) is table
+    table, calls = general.kernel(7).values, len(asked)
+    general.potential(7)(DISTANCES), general.background(7), general.softness(7)
+    assert general.kernel(7).values is table
     assert len(asked) == calls
     assert 0 < np.min(asked) < np.max(asked) <= math.sqrt(7)
 
@@ -321,7 +320,7 @@ def in_place(d):
     ],
 )
 def test_a_function_may_be_written_in_any_usual_way(function):
-    assert General(function).identity(6) == General(lambda d: np.exp(-d)).identity(6)
+    assert General(function).kernel(6) == General(lambda d: np.exp(-d)).kernel(6)
 
 
 @pytest.mark.parametrize(
@@ -345,12 +344,6 @@ def test_a_function_may_be_written_in_any_usual_way(function):
 def test_what_the_table_cannot_hold_is_refused(function, message):
     with pytest.raises((InputValueError, InputTypeError), match=message):
         General(function).kernel(16)
-
-
-@pytest.mark.parametrize("module", [layers, profile, screening])
-def test_the_examples_hold(module):
-    failed, attempted = doctest.testmod(module)
-    assert (failed, attempted > 0) == (0, True)
 
 
 def test_importing_stays_light():

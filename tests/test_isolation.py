@@ -7,7 +7,6 @@ import os
 import pickle
 import sys
 import warnings
-from concurrent.futures import ThreadPoolExecutor
 
 import matplotlib
 import numpy as np
@@ -17,6 +16,7 @@ from scipy import special
 from support import configuration
 
 import hallmc as hm
+from hallmc.running import workers
 
 QUICK = {"electrons": 4, "sweeps": 8000}
 
@@ -61,18 +61,17 @@ def test_no_global_setting_changes_a_result(monkeypatch, tmp_path):
 
 @pytest.mark.parametrize("change", ["directory", "instruction set"])
 def test_a_change_during_a_run_does_not_reach_it(monkeypatch, tmp_path, change):
-    class Meddler(ThreadPoolExecutor):
-        def submit(self, *arguments):
-            if change == "directory":
-                os.chdir(tmp_path / "elsewhere")
-            else:
-                monkeypatch.setenv("HALLMC_SIMD", "abacus")
-            return super().submit(*arguments)
+    def meddling(*arguments, perform=workers.perform):
+        if change == "directory":
+            os.chdir(tmp_path / "elsewhere")
+        else:
+            monkeypatch.setenv("HALLMC_SIMD", "abacus")
+        return perform(*arguments)
 
     (tmp_path / "elsewhere").mkdir()
     monkeypatch.chdir(tmp_path)
     expected = hm.energy(1, **QUICK)
-    with Meddler(1) as pool:
-        assert hm.energy(1, store="run", executor=pool, **QUICK).equals(expected)
+    monkeypatch.setattr(workers, "perform", meddling)
+    assert hm.energy(1, store="run", **QUICK).equals(expected)
     assert list((tmp_path / "run").iterdir())
     assert not list((tmp_path / "elsewhere").iterdir())

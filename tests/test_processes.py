@@ -128,7 +128,7 @@ def test_a_forked_child_samples_or_says_why_not(tmp_path):
 
 
 def test_a_non_finite_sample_stops_the_run(monkeypatch, tmp_path):
-    monkeypatch.setattr(lattice, "jittered", lambda n, chains, _: np.tile([1.0 + 0j, 0], (chains, n, 1)))
+    monkeypatch.setattr(lattice, "jittered", lambda n, chains, *_: np.tile([1.0 + 0j, 0], (chains, n, 1)))
     with pytest.raises(FloatingPointError, match="non-finite sample"):
         hm.energy(2, 0, electrons=6, store=tmp_path)
     assert not list(tmp_path.iterdir())

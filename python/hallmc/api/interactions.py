@@ -29,7 +29,8 @@ def parse_choices(
         if any(softenings) or softening_nm is not None or convention == "paper":
             raise InputValueError("interaction needs convention 'physical', and no softening or softening_nm")
         given = [interaction] if callable(interaction) else arguments.several("interaction", interaction)
-        return [_general(item, real, f" {k}" * (len(given) > 1)) for k, item in enumerate(given, 1)]
+        several_units = len({x.unit for x in given if isinstance(x, Recipe) and x.length is not None}) > 1
+        return [_general(x, real, f" {k}" * (len(given) > 1), several_units) for k, x in enumerate(given, 1)]
     if softening_nm is not None:
         if not real or any(softenings) or convention == "paper":
             raise InputValueError(
@@ -49,21 +50,21 @@ def _softened(convention: Convention, given: float, in_nm: bool) -> Choice:
     return Choice(resolve, {})
 
 
-def _general(item: Any, real: bool | None, number: str) -> Choice:
+def _general(item: Any, real: bool | None, number: str, with_unit: bool) -> Choice:
     if isinstance(item, Recipe):
         if real is None and item.needs_sample:
             raise InputValueError(
                 f"interaction {item!r} needs a real sample, which this call does not take: "
                 "use a Cosine, Profile, Gates or Keldysh with unit='a' or unit='l'"
             )
-        return Choice(
-            lambda *at: (item.resolve(*at), 0.0), {"interaction": item.label, "length": item.length}
-        )
+        label = item.label + f" ({item.unit})" * (with_unit and item.length is not None)
+        return Choice(lambda *at: (item.resolve(*at), 0.0), {"interaction": label, "length": item.length})
     if item is None:
         return Choice(lambda *_: (COULOMB, 0.0), {"interaction": "coulomb", "length": None})
     if isinstance(item, type) or not callable(item):
         raise InputTypeError(
-            f"interaction must be one from hallmc.interactions, such as Well(30), or a function V(d), not {item!r}"
+            "interaction must be one from hallmc.interactions, such as Well(30), or a function V(d), "
+            f"not {item!r}"
         )
     general, name = General(item), str(getattr(item, "__name__", ""))
     label = name if name.isidentifier() else f"function{number}"

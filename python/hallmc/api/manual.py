@@ -16,7 +16,8 @@ KEYWORDS = {
     "softening": ("float", "λ in the interaction 1/√(d² + λ²), in units of a."),
     "interaction": (
         "optional",
-        "Instead of `softening`: one from `hallmc.interactions`, or a function V(d) of an array, in a and e²/εa. In a list, None is Coulomb's.",
+        "Instead of `softening`: one from `hallmc.interactions`, or a function V(d) of an array, in a and "
+        "e²/εa. In a list, None is Coulomb's.",
     ),
     "convention": ("str", '"physical", or "paper" for that of Price and Das Sarma, with λ in diameters.'),
     "alpha": ("float, optional", "The strength of the Jastrow factor. By default, that of least energy."),

@@ -99,7 +99,7 @@ def caution(
 ) -> None:
     if doubts:
         warn(f"the error of {subject} is not reliable in {len(doubts)} of {len(results)} rows: {doubts[0]}")
-    if targets and (excess := max(r.error / t for r, t in zip(results, targets, strict=True))) > 1 + 1e-9:
+    if targets and (excess := max(r.excess(t) for r, t in zip(results, targets, strict=True))) > 1:
         warn(f"{subject} has up to {excess:.3g} times the error asked for: its extrapolation allows no less")
 
 

@@ -8,10 +8,10 @@ from typing import Any
 import polars as pl
 
 from hallmc import arguments
+from hallmc.api import report
 from hallmc.api.conditions import parse_conditions, parse_places
 from hallmc.api.manual import documented
 from hallmc.api.options import parse_options, parse_resources
-from hallmc.errors import warn
 from hallmc.host.shield import shielded
 from hallmc.methods import defaults
 from hallmc.methods.convergence import Result
@@ -121,9 +121,10 @@ def structure(
     with options.sampler() as sampler:
         found = correlations(sampler, options, state, n, condition.row)
 
-    doubts = [doubt for result in (*found.g, *found.s) if (doubt := result.first_doubt)]
-    if doubts:
-        warn(f"the errors of the structure at filling {state} are not reliable: {doubts[0]}")
+    results = [*found.g, *found.s, *found.parallel, *found.opposite]
+    doubts = [doubt for result in results if (doubt := result.first_doubt)]
+    targets = [options.error] * len(results) if options.error else None
+    report.caution(f"the structure at filling {state}", doubts, results, targets)
     g = [pl.Series("distance", found.distances), *_columns("g", "error", found.g)]
     if polarisation is not None:
         g += _columns("g_parallel", "g_parallel_error", found.parallel)

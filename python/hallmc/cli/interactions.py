@@ -25,7 +25,11 @@ Gates = Annotated[list[str] | None, _option("The distance to each of two gates."
 Keldysh = Annotated[list[str] | None, _option("The layer's own screening length.")]
 LengthUnit = Annotated[str | None, _option("Of these lengths: nm, the default, or a or l.", "UNIT")]
 
-_BY_LENGTH = {"cosine": interactions.Cosine, "gates": interactions.Gates, "keldysh": interactions.Keldysh}
+_BY_LENGTH: dict[str, Any] = {
+    "cosine": interactions.Cosine,
+    "gates": interactions.Gates,
+    "keldysh": interactions.Keldysh,
+}
 _READING = ("column", "z_column", "unit", "decimal", "square", "clip")
 
 

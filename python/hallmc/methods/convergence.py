@@ -47,6 +47,10 @@ class Result:
     def error(self) -> float:
         return math.hypot(self.statistical, self.systematic)
 
+    def excess(self, target: float) -> float:
+        """The error over its target, unless the result is beyond help."""
+        return 0.0 if self.doubt else self.error / (target * (1 + 1e-9))
+
     @property
     def doubts(self) -> dict[Point, str]:
         floor = NEGLIGIBLE * self.statistical**2
@@ -78,7 +82,8 @@ def converge(
 ) -> list[Result]:
     """`assess` gives the results from the samples so far, and starts any new point that it needs.
 
-    If the method is `refinable`, a result is left alone once its systematic error is clearly too large.
+    A result is left alone once it is beyond help, or if the method is `refinable` and its systematic error
+    is clearly too large.
     """
     doubled: Counter[Point] = Counter()
     while True:
@@ -88,7 +93,7 @@ def converge(
         hopeful = [
             (r, t)
             for r, t in zip(results, targets, strict=True)
-            if not refinable or r.systematic <= max(t, r.statistical)
+            if not r.doubt and (not refinable or r.systematic <= max(t, r.statistical))
         ]
         wanted = wanted_records(sampler, hopeful)
         if not wanted:

@@ -55,7 +55,7 @@ class Problem:
             assess = self.assessor(sampler, [rows[i] for i in open_rows], refinement)
             found = converge(sampler, assess, [targets[i] for i in open_rows], refinable=refinement < last)
             results |= dict(zip(open_rows, found, strict=True))
-            open_rows = [i for i in open_rows if results[i].error > targets[i] * (1 + 1e-9)]
+            open_rows = [i for i in open_rows if results[i].excess(targets[i]) > 1]
             if not open_rows:
                 break
         return [results[i] for i in range(len(rows))]

@@ -53,7 +53,7 @@ class General(Interaction):
         return Kernel(table.digest, table.coefficients)
 
     def check(self, electrons: float, contact: int, background: bool = True) -> None:
-        """V ~ d^(−s) has a finite variance for s < contact + 1. The controls see to Coulomb's at contact 0."""
+        """d^(−s) has a finite variance for s < contact + 1. At contact 0, the controls tame 1/d."""
         power = round(self.table(electrons).power, 3)
         growth = f"the interaction grows as 1/d^{power:.3g} towards d = 0"
         if background and power >= 2:

@@ -77,10 +77,6 @@ class Table:
         power = 0.0 if gains is None else round(math.log2(gains[0] / gains[1]), 12)
         return power if power > WEAKEST_POWER - 1e-6 else 0.0
 
-    @property
-    def attractive(self) -> bool:
-        return self._divergence is not None and bool(self._divergence[0] < 0)
-
     @cached_property
     def background(self) -> float:
         """∫ V d dd, for a power below 2."""
