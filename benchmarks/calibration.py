@@ -1,10 +1,11 @@
 """Checks that error bars mean what they say, and prints the table of docs/errors.md.
 
-python benchmarks/calibration.py
+python benchmarks/calibration.py [TEXT]
 
-It takes about three minutes on two cores.
+With a text, only the cases whose name holds it are run. All take about ten minutes on two cores.
 """
 
+import sys
 import warnings
 from collections.abc import Callable
 from functools import partial
@@ -17,6 +18,7 @@ from scipy.signal import lfilter
 import hallmc as hm
 
 SEEDS = 100
+ONLY = "".join(sys.argv[1:])
 
 
 def series(chains: int, steps: int) -> None:
@@ -29,6 +31,8 @@ def series(chains: int, steps: int) -> None:
 
 def runs(name: str, call: Callable[..., pl.DataFrame], error: float, truth: float | None = None) -> None:
     """With no exact value, the truth is another seed's run with a tenth of the error."""
+    if ONLY not in name:
+        return
     if truth is None:
         truth = float(call(error=error / 10, seed=SEEDS)[0, 5])
     rows = pl.concat([call(error=error, seed=seed) for seed in range(SEEDS)])
@@ -54,6 +58,11 @@ def main() -> None:
     runs("energy, ν = 1, N = 18, r_s = 10", partial(hm.energy, 1, 10, electrons=18), 2e-4)
     runs("gap, ν = 1/3, N = 18, r_s = 0", partial(hm.gap, "1/3", 0), 0.01)
     runs("gap, ν = 2, N = 6, r_s = 5", partial(hm.gap, 2, 5, electrons=6), 0.002)
+    energy, gap = (partial(call, method="diffusion") for call in (hm.energy, hm.gap))
+    runs("diffusion, ν = 1, N = 2, r_s = 3", partial(energy, 1, 3, electrons=2), 3e-4, -0.9589168)
+    runs("diffusion, ν = 1/3, N = 6, r_s = 2", partial(energy, "1/3", 2, electrons=6), 1e-4)
+    runs("diffusion, ν = 1, N = 6, r_s = 30", partial(energy, 1, 30, electrons=6), 3e-4)
+    runs("diffusion gap, ν = 1/3, N = 6, r_s = 2", partial(gap, "1/3", 2, electrons=6), 0.003)
 
 
 if __name__ == "__main__":

@@ -1,18 +1,18 @@
 """Compares hallmc with published values, and prints the tables of docs/results.md.
 
-python benchmarks/published.py [paper] [mixing] [jastrow] [shipped]
+python benchmarks/published.py [paper] [unmixed] [mixing] [strong] [jastrow] [shipped]
 """
 
 import math
 import sys
 import time
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
 import hallmc as hm
+from hallmc.physics.fillings import parse_state
 from hallmc.physics.rational import rational
 from hallmc.statistics.estimate import with_error
 
@@ -26,6 +26,10 @@ def table(header: list[str], rows: list[list[str]]) -> None:
         sep="\n",
         flush=True,
     )
+
+
+def known(name: str) -> pl.DataFrame:
+    return pl.read_csv(DATA / f"{name}.csv", comment_prefix="#", schema_overrides={"filling": pl.String})
 
 
 def shown(frame: pl.DataFrame, column: str = "energy") -> str:
@@ -57,22 +61,55 @@ def paper() -> None:
     )
 
 
+def unmixed() -> None:
+    """A line for each source, and then one for each limit."""
+    limits = known("limits").filter(pl.col("quantity") == "energy", ~pl.col("filling").is_in(["0", "inf"]))
+    sources = {
+        "full expansions": (known("composite"), 5e-5),
+        "Jain and Kamilla": (known("jain_kamilla"), 1e-4),
+        "limits": (limits.rename({"value": "energy"}).with_columns(electrons=math.inf), 2e-4),
+    }
+    rows, details = [], []
+    for source, (frame, error) in sources.items():
+        pulls = []
+        for row in frame.to_dicts():
+            state = {name: row.get(name) for name in ("filling", "polarisation", "trial", "electrons")}
+            found = hm.energy(**state, error=error)
+            deviation = found["energy"][0] - row["energy"]
+            pulls.append(deviation / math.hypot(found["error"][0], row.get("error", 0)))
+            if source == "limits":
+                details.append([row["filling"], str(row["polarisation"]), shown(found), str(row["energy"])])
+        spread = math.sqrt(sum(pull**2 for pull in pulls) / len(pulls))
+        rows.append([source, str(len(pulls)), f"{error:g}", f"{spread:.2f}", f"{max(pulls, key=abs):+.1f}"])
+    table(["source", "energies", "our error", "rms pull", "largest pull"], rows)
+    table(["ν", "polarisation", "infinite N", "known"], details)
+    print("The transition at 2/5:", shown(hm.spin_transitions("2/5", unit="e2/eps_l", error=2e-4), "zeeman"))
+
+
 def mixing() -> None:
     rows = []
-    for row in pl.read_csv(DATA / "mixing.csv", comment_prefix="#").to_dicts():
-        filling, n = Fraction(row["filling"]), row["electrons"]
-        flux = n / filling - (filling.numerator + 2)
-        options: dict[str, Any] = {"electrons": n, "unit": "e2/eps_l", "error": 4e-5}
+    for row in known("mixing").to_dicts():
+        filling, n = row["filling"], row["electrons"]
+        rs = row["kappa"] * math.sqrt(2 * parse_state(filling).flux(n) / n)
+        options: dict[str, Any] = {"electrons": n, "unit": "e2/eps_l", "error": 5e-5}
         cells = []
-        for method in ("variational", "diffusion")[: 2 if filling.numerator == 1 else 1]:
+        for method in ("variational", "diffusion"):
             start = time.process_time()
-            found = hm.energy(filling, 2 * row["kappa"] * math.sqrt(flux / 2 / n), method=method, **options)
+            found = hm.energy(filling, rs, method=method, **options)
             cells += [shown(found), f"{time.process_time() - start:.1f}"]
-        printed = [f"{row[name]:.4f}" if row[name] else "" for name in ("fixed_phase_diffusion", "deephall")]
-        rows.append([str(filling), str(n), str(row["kappa"]), *cells, *[""] * (4 - len(cells)), *printed])
+        printed = [f"{row[name]:.5f}" if row[name] else "" for name in ("fixed_phase_diffusion", "deephall")]
+        rows.append([filling, str(n), str(row["kappa"]), *cells, *printed])
     table(
         ["ν", "N", "κ", "variational", "CPU s", "diffusion", "CPU s", "published diffusion", "DeepHall"], rows
     )
+
+
+def strong() -> None:
+    rows = []
+    for filling, _, _, rs, bound in known("strong_mixing").rows():
+        found = hm.energy(filling, rs, electrons=math.inf, method="diffusion", error=3e-4)
+        rows.append([filling, str(rs), shown(found), f"{bound:.5f}"])
+    table(["ν", "r_s", "diffusion, infinite N", "published bound"], rows)
 
 
 def jastrow() -> None:
@@ -87,19 +124,21 @@ def jastrow() -> None:
 
 def shipped() -> None:
     points, rows = hm.load_tables().points, []
-    limits = pl.read_csv(DATA / "limits.csv", comment_prefix="#")
+    limits = known("limits").filter(polarisation=1)
     for filling in points["filling"].unique(maintain_order=True):
         row = [filling]
         for quantity in ("energy", "gap"):
-            own, known = (x.filter(quantity=quantity, filling=filling) for x in (points, limits))
+            own, exact = (x.filter(quantity=quantity, filling=filling) for x in (points, limits))
             worst = own.select((pl.col("error") / pl.col("value").first().over("softening")).max()).item()
-            row += [shown(own, "value"), f"{known['value'][0]:g}" if len(known) else ""]
+            row += [shown(own, "value"), f"{exact['value'][0]:g}" if len(exact) else ""]
             row += [f"{worst:.1%}" if quantity == "gap" else f"{own['error'].to_numpy().max():.1e}"]
         rows.append(row)
     table(["ν", "energy", "known", "largest error", "gap", "known", "largest error"], rows)
 
 
 if __name__ == "__main__":
-    sections = {function.__name__: function for function in (paper, mixing, jastrow, shipped)}
+    sections = {
+        function.__name__: function for function in (paper, unmixed, mixing, strong, jastrow, shipped)
+    }
     for name in sys.argv[1:] or sections:
         sections[name]()

@@ -34,7 +34,13 @@ class Case(NamedTuple):
     name: str
     call: str
     keywords: dict[str, Any]
-    by_sweeps: bool = False  # compares the time of a sweep, not error² × time
+    # With `sweeps` among them it compares times, and otherwise error² × time.
+
+
+def _case(call: str, filling: str, electrons: int, **more: float) -> Case:
+    words = [f"{'α' if name == 'alpha' else 'r_s'} = {x}" for name, x in ({"rs": 0} | more).items()]
+    keywords = {"filling": filling, "electrons": electrons} | more
+    return Case(", ".join([call, filling, f"N = {electrons}", *words]), call, keywords)
 
 
 def _diffusion(rs: float) -> Case:
@@ -43,8 +49,16 @@ def _diffusion(rs: float) -> Case:
 
 
 CASES = [
-    Case("a sweep, 2/5, N = 60", "energy", {"filling": "2/5", "electrons": 60}, by_sweeps=True),
-    Case("a sweep for the gap, 2/5, N = 60", "gap", {"filling": "2/5", "electrons": 60}, by_sweeps=True),
+    Case("a sweep, 2/5, N = 60", "energy", {"filling": "2/5", "electrons": 60, "sweeps": 6000}),
+    Case("a sweep for the gap, 2/5, N = 60", "gap", {"filling": "2/5", "electrons": 60, "sweeps": 2000}),
+    _case("energy", "1/3", 66),
+    _case("energy", "1/3", 66, alpha=2, rs=10),
+    _case("energy", "1/3", 258, alpha=2, rs=10),
+    _case("energy", "2/5", 24),
+    _case("energy", "2/5", 60, alpha=2, rs=5),
+    _case("gap", "1/3", 42, alpha=0.5, rs=2),
+    _case("gap", "2/5", 20),
+    _case("gap", "2", 32, rs=2),
     _diffusion(2),
     _diffusion(20),
 ]
@@ -67,15 +81,19 @@ def install(commit: str) -> Path:
 
 def cost(python: Path, case: Case, seed: int, least: float) -> float:
     """From a run of at least so many seconds. The shorter ones before it only find its length."""
-    effort = 512.0 if case.by_sweeps else 1e-3 if case.call == "energy" else 0.05
-    while True:
-        asked = {"sweeps": round(effort)} if case.by_sweeps else {"error": effort}
+
+    def run(**asked: float) -> list[float]:
         keywords = json.dumps(case.keywords | asked | {"seed": seed})
-        error, seconds = json.loads(subprocess.check_output([python, "-c", TIMER, case.call, keywords]))
+        return list(json.loads(subprocess.check_output([python, "-c", TIMER, case.call, keywords])))
+
+    if "sweeps" in case.keywords:
+        return run()[1]
+    target = 1e-3 if case.call == "energy" else 0.05
+    while True:
+        error, seconds = run(error=target)
         if seconds >= least:
-            return float(seconds / effort if case.by_sweeps else error**2 * seconds)
-        growth = min(30, 1.5 * least / seconds)
-        effort = effort * growth if case.by_sweeps else min(effort, error) / math.sqrt(growth)
+            return error**2 * seconds
+        target = min(target, error) / math.sqrt(min(30, 1.5 * least / seconds))
 
 
 def main() -> None:
