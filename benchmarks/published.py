@@ -73,7 +73,8 @@ def unmixed() -> None:
     for source, (frame, error) in sources.items():
         pulls = []
         for row in frame.to_dicts():
-            state = {name: row.get(name) for name in ("filling", "polarisation", "trial", "electrons")}
+            names = ("filling", "polarisation", "trial", "electrons")
+            state: dict[str, Any] = {name: row.get(name) for name in names}
             found = hm.energy(**state, error=error)
             deviation = found["energy"][0] - row["energy"]
             pulls.append(deviation / math.hypot(found["error"][0], row.get("error", 0)))
