@@ -2,7 +2,7 @@ from .gradients cimport Gradients
 
 cdef enum:
     POWER_CONTROLS = 5  # h = (1 + d/2)^(−k)
-    CONTROL_COUNT = 8  # those, then x, x² and ũ
+    PAIR_COUNT = 8  # those, then x, x² and ũ
 
 
-cdef void fill_controls(Gradients gradients, double* controls) noexcept nogil
+cdef void fill_pair_controls(Gradients gradients, double* controls) noexcept nogil

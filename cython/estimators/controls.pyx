@@ -5,14 +5,14 @@ from ..sphere.spinor cimport Spinor, bracket, overlap
 from .gradients cimport Gradients
 
 
-cdef void fill_controls(Gradients gradients, double* controls) noexcept nogil:
+cdef void fill_pair_controls(Gradients gradients, double* controls) noexcept nogil:
     """∇²f + 2∇f·∇ln|ψ| for each f = Σ_{i<j} h. Their means under |ψ|² are zero."""
     cdef const Spinor* spinors = gradients.electrons.spinors
-    cdef double[CONTROL_COUNT] totals
+    cdef double[PAIR_COUNT] totals
     cdef double count = gradients.electrons.count, x, by_slope, by_curvature, by_derivative, base, power
     cdef Complex r, s
     cdef Py_ssize_t i, j, k
-    for k in range(CONTROL_COUNT):
+    for k in range(PAIR_COUNT):
         totals[k] = 0
     for i in range(gradients.electrons.count):
         for j in range(i):
@@ -33,5 +33,5 @@ cdef void fill_controls(Gradients gradients, double* controls) noexcept nogil:
     totals[POWER_CONTROLS] /= count  # x = d²/N
     totals[POWER_CONTROLS + 1] /= count
     totals[POWER_CONTROLS + 2] = gradients.laplacian + 2 * gradients.along_exponent(&gradients.drift[0])
-    for k in range(CONTROL_COUNT):
+    for k in range(PAIR_COUNT):
         controls[k] = totals[k]

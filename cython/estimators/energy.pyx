@@ -3,10 +3,11 @@
 from ..interaction cimport Interaction
 from ..jastrow.factor cimport Jastrow
 from ..states.wavefunction cimport Wavefunction
-from .controls cimport fill_controls
+from .controls cimport PAIR_COUNT, fill_pair_controls
 from .gradients cimport Gradients
 from .kinetic cimport fast_kinetic, paper_kinetic
 from .recorder cimport Recorder
+from .triples cimport Triples
 
 
 cdef bint is_by_paper(setup):
@@ -18,6 +19,7 @@ cdef bint is_by_paper(setup):
 cdef class EnergyRecorder(Recorder):
     def __init__(self, setup, Wavefunction state, Jastrow jastrow):
         self.gradients = Gradients(state, jastrow)
+        self.triples = Triples(self.gradients)
         self.interaction = Interaction(setup, state.electrons)
         self.by_paper = is_by_paper(setup)
         self.with_controls = not self.by_paper
@@ -37,8 +39,12 @@ cdef class EnergyRecorder(Recorder):
         else:
             row[KINETIC] = fast_kinetic(self.gradients)
         if self.with_controls:
-            fill_controls(self.gradients, row + CONTROLS)
+            self.fill_controls(row + CONTROLS)
         for k in range(self.interaction.count):
             if self.gradients.electrons.stop.requested:
                 return
             row[POTENTIALS + k] = self.interaction.energy(k)
+
+    cdef void fill_controls(self, double* controls) noexcept nogil:
+        fill_pair_controls(self.gradients, controls)
+        self.triples.fill(controls + PAIR_COUNT)

@@ -6,7 +6,6 @@ from libc.math cimport exp
 from ..jastrow.factor cimport Jastrow
 from ..states.family cimport Family
 from ..states.wavefunction cimport Wavefunction
-from .controls cimport fill_controls
 from .energy cimport EXCITON_CONTROLS, EXCITON_KINETIC, EXCITON_WEIGHT, WEIGHT, EnergyRecorder
 from .kinetic cimport paper_kinetic
 
@@ -25,8 +24,8 @@ cdef class FastGapRecorder(EnergyRecorder):
         row[WEIGHT] = 1 / self.guide.value
         row[EXCITON_WEIGHT] = self.guide.exciton_weight() / self.guide.value
         row[EXCITON_KINETIC] = alpha * alpha * self.gradients.square
-        if self.guide.add_weight_gradient(&self.gradients.drift[0]):
-            fill_controls(self.gradients, row + EXCITON_CONTROLS)
+        self.guide.add_weight_gradient(&self.gradients.drift[0])
+        self.fill_controls(row + EXCITON_CONTROLS)
 
 
 @cython.final

@@ -9,7 +9,7 @@ cdef class Guide:
     cdef double propose(self) noexcept nogil
     cdef void accept(self) noexcept nogil
     cdef double exciton_weight(self) noexcept nogil
-    cdef bint add_weight_gradient(self, Complex* gradient) noexcept nogil
+    cdef void add_weight_gradient(self, Complex* gradient) noexcept nogil
 
 
 cdef class Family:

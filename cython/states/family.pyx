@@ -32,9 +32,8 @@ cdef class Guide:
         """w, after `recompute`."""
         return NAN
 
-    cdef bint add_weight_gradient(self, Complex* gradient) noexcept nogil:
-        """Add ∇ ln √w, after `exciton_weight`. Returns whether this guide has it."""
-        return False
+    cdef void add_weight_gradient(self, Complex* gradient) noexcept nogil:
+        """Add ∇ ln √w, after `exciton_weight`."""
 
 
 cdef class Family:

@@ -4,6 +4,7 @@ mod controls;
 pub mod kinetic;
 pub mod potential;
 mod structure;
+mod triples;
 
 use crate::error::Result;
 use crate::jastrow::Jastrow;
@@ -19,14 +20,25 @@ pub const GRADIENT: usize = 2;
 pub const EXCITON_WEIGHT: usize = 3;
 pub const EXCITON_KINETIC: usize = 4;
 pub const CONTROLS: usize = 5;
-pub const EXCITON_CONTROLS: usize = CONTROLS + controls::COUNT;
-pub const POTENTIALS: usize = EXCITON_CONTROLS + controls::COUNT;
+pub const EXCITON_CONTROLS: usize = CONTROLS + controls::COUNT + triples::COUNT;
+pub const POTENTIALS: usize = EXCITON_CONTROLS + controls::COUNT + triples::COUNT;
 
 pub fn columns(setup: &Setup) -> usize {
     match setup.observable {
         Observable::Structure { bins, moments } => bins + moments + if setup.down > 0 { bins } else { 0 },
         _ => POTENTIALS + setup.interactions.len(),
     }
+}
+
+/// Returns the Coulomb energy.
+fn all_controls<S: Isa>(
+    electrons: &Electrons<S>,
+    gradients: &Gradients<S>,
+    record: &mut [Real<S>],
+) -> Real<S> {
+    let (of_pairs, of_triples) = record.split_at_mut(controls::COUNT);
+    triples::measure(electrons, &gradients.drift, of_triples);
+    controls::measure(electrons, gradients, of_pairs)
 }
 
 /// Takes the records of a Metropolis walk.
@@ -67,7 +79,7 @@ impl<'a, S: Isa> Recorder<'a, S> {
         let mut gradients = Gradients::new(electrons, ground, jastrow);
         let fast = setup.estimator == Estimator::Fast;
         let coulomb =
-            fast.then(|| controls::measure(electrons, &gradients, &mut record[CONTROLS..EXCITON_CONTROLS]));
+            fast.then(|| all_controls(electrons, &gradients, &mut record[CONTROLS..EXCITON_CONTROLS]));
         record[WEIGHT] = Real::splat(1.0);
         record[KINETIC] =
             if fast { gradients.kinetic } else { kinetic::by_operators(electrons, ground, jastrow) };
@@ -78,10 +90,8 @@ impl<'a, S: Isa> Recorder<'a, S> {
             record[WEIGHT] = guide.reciprocal();
             record[EXCITON_WEIGHT] = weight / guide;
             record[EXCITON_KINETIC] = gradients.square * setup.alpha.powi(2);
-            if let Some(ladders) = ladders {
-                gradients.include(electrons, &ladders);
-                controls::measure(electrons, &gradients, &mut record[EXCITON_CONTROLS..POTENTIALS]);
-            }
+            gradients.include(electrons, &ladders);
+            all_controls(electrons, &gradients, &mut record[EXCITON_CONTROLS..POTENTIALS]);
         }
         if let Some(exciton) = &mut self.exciton {
             let value = sampled.value(electrons);

@@ -39,6 +39,11 @@ impl<S: Isa> Vector<S> {
         Complex { re: self.dot(real), im: self.dot(imaginary) }
     }
 
+    #[inline(always)]
+    pub fn scaled(self, factor: Real<S>) -> Self {
+        Self(self.0 * factor, self.1 * factor, self.2 * factor)
+    }
+
     /// self + factor · other
     #[inline(always)]
     pub fn plus(self, factor: Real<S>, other: Self) -> Self {

@@ -72,8 +72,8 @@ pub struct Guided<S: Isa> {
     pub guide: Real<S>,
     /// |Φ_exciton/Φ|², averaged over the direction of the poles.
     pub weight: Real<S>,
-    /// Those of √weight, where the state has them.
-    pub ladders: Option<Vec<Ladder<S>>>,
+    /// Those of √weight.
+    pub ladders: Vec<Ladder<S>>,
 }
 
 /// A state that can be sampled, in whole sweeps of the electrons in order.

@@ -135,7 +135,7 @@ fn the_ladders_of_an_excitons_weight_are_its_derivatives() {
     for setup in gaps() {
         let (mut state, electrons) = (states::sampled(&setup).unwrap(), start(&setup));
         state.recompute(&electrons);
-        let Some(ladders) = state.guided(&electrons).and_then(|guided| guided.ladders) else { continue };
+        let Some(ladders) = state.guided(&electrons).map(|guided| guided.ladders) else { continue };
         let mut gradient = vec![Vector::zero(); setup.electrons];
         Ladder::add_gradient(&ladders, &electrons, &mut gradient);
         for (i, gradient) in gradient.into_iter().enumerate() {

@@ -53,7 +53,8 @@ pub fn gaps() -> Vec<Setup<'static>> {
             ..setup.clone()
         })
     };
-    excitons().iter().flat_map(both).collect()
+    let exists = |setup: &Setup| crate::states::sampled::<crate::lanes::Scalar>(setup).is_ok();
+    excitons().iter().flat_map(both).filter(exists).collect()
 }
 
 /// A jittered spiral for each chain.

@@ -81,13 +81,13 @@ cdef class MultipletGuide(Guide):
             self.weight += abs2(self.multiplet[member])
         return self.weight
 
-    cdef bint add_weight_gradient(self, Complex* gradient) noexcept nogil:
+    cdef void add_weight_gradient(self, Complex* gradient) noexcept nogil:
         """dR(m, m′) = Σ_i A⁻¹[m, i] (dA[m′, i] − Σ_n R(n, m′) dA[n, i]), with n the filled orbitals."""
         cdef Py_ssize_t i, orbital, hole, particle, member
         cdef Complex total
         for i in range(self.state.size):
             if self.state.electrons.stop.requested:
-                return False
+                return
             for particle in range(self.particles):
                 total = 0
                 for hole in range(self.holes):
@@ -106,4 +106,3 @@ cdef class MultipletGuide(Guide):
         for i in range(self.state.size):
             total = conj(self.lowered[i]) - self.raised[i]
             gradient[i] = gradient[i] + scaled(1 / self.state.electrons.diameter, total)
-        return True

@@ -117,15 +117,20 @@ cdef class LaughlinExciton(Wavefunction):
 
 @cython.final
 cdef class LaughlinGuide(Guide):
-    """g = 1 + Σ_{i<j} d⁻⁴, or 1 at m = 1; w is the mean of |ρ|² over a spiral of 2N poles."""
+    """g = 1 + Σ_{i<j} d⁻⁴, and w is the mean of |ρ|² over a spiral of N poles. It needs m > 1."""
 
     cdef Electrons electrons
     cdef LaughlinExciton exciton
+    # Sums over the poles, of |ρ|² times T⁻ ln ρ at fixed c_n and r_nj, and times the derivatives of ln ρ by
+    # c_n and by its partner:
+    cdef Complex[::1] lowered, by_v_sum, by_u_sum
+    cdef double total
 
     def __init__(self, Electrons electrons, Py_ssize_t power):
         Guide.__init__(self)
         self.electrons = electrons
         self.exciton = LaughlinExciton(electrons, power)
+        self.lowered, self.by_v_sum, self.by_u_sum = np.empty((3, electrons.count), complex)
 
     cdef inline double pair_term(self, double x) noexcept nogil:
         cdef double chord_square = self.electrons.count * x
@@ -134,14 +139,11 @@ cdef class LaughlinGuide(Guide):
     cdef void recompute(self) noexcept nogil:
         cdef Py_ssize_t i, j
         self.value = 1
-        if self.exciton.projected:
-            for i in range(self.electrons.count):
-                for j in range(i):
-                    self.value += self.pair_term(self.electrons.x[i, j])
+        for i in range(self.electrons.count):
+            for j in range(i):
+                self.value += self.pair_term(self.electrons.x[i, j])
 
     cdef double propose(self) noexcept nogil:
-        if not self.exciton.projected:
-            return 0
         cdef Py_ssize_t moved = self.electrons.moved, j
         cdef double old = 0, new = 0
         for j in range(self.electrons.count):
@@ -153,14 +155,51 @@ cdef class LaughlinGuide(Guide):
         return log(self.proposed_value / self.value)
 
     cdef double exciton_weight(self) noexcept nogil:
-        cdef Py_ssize_t poles = 2 * self.electrons.count, k
-        cdef double golden_angle = M_PI * (3 - sqrt(5)), total = 0, b_square
-        cdef Complex log_ratio
+        cdef Py_ssize_t poles = self.electrons.count, k
+        cdef double golden_angle = M_PI * (3 - sqrt(5)), b_square
         self.exciton.recompute()
+        self.total = 0
+        self.lowered[:] = 0
+        self.by_v_sum[:] = 0
+        self.by_u_sum[:] = 0
         for k in range(poles):
             if self.electrons.stop.requested:
                 break
             b_square = (k + 0.5) / poles  # sin²(θ/2)
-            log_ratio = self.exciton.log_ratio(sqrt(1 - b_square), polar(sqrt(b_square), k * golden_angle))
-            total += exp(2 * log_ratio.real)
-        return total / poles
+            self.add_pole(sqrt(1 - b_square), polar(sqrt(b_square), k * golden_angle))
+        return self.total / poles
+
+    cdef void add_pole(self, double a, Complex b) noexcept nogil:
+        cdef const Spinor* spinors = self.electrons.spinors
+        cdef double weight = exp(2 * self.exciton.log_ratio(a, b).real)
+        cdef Complex scale = scaled(weight, reciprocal(self.exciton.total)), share, c, log_v
+        cdef Py_ssize_t count = self.electrons.count, n
+        self.total += weight
+        for n in range(count):
+            share = scale * self.exciton.terms[n]
+            c = scaled(a, self.exciton.v_sums[n]) - b * self.exciton.u_sums[n]
+            log_v = scaled(a, conj(spinors[n].u)) + b * conj(spinors[n].v)
+            log_v = log_v * reciprocal(self.exciton.turned_v[n])  # T⁻ ln v
+            self.lowered[n] = self.lowered[n] + log_v * (weight + scaled(count - 1, share * c))
+            self.by_v_sum[n] = self.by_v_sum[n] + scaled(a, share)
+            self.by_u_sum[n] = self.by_u_sum[n] - b * share
+
+    cdef void add_weight_gradient(self, Complex* gradient) noexcept nogil:
+        """By T⁻_n r_nj = −s_nj, T⁻_j r_nj = conj(s_nj), T⁻v = conj(u) and T⁻u = −conj(v)."""
+        cdef const Spinor* spinors = self.electrons.spinors
+        cdef Complex by_log_term, by_v, by_u, inverse_r, s, q
+        cdef Py_ssize_t n, j
+        for n in range(self.electrons.count):
+            by_v, by_u = self.by_v_sum[n], self.by_u_sum[n]
+            by_log_term = by_v * self.exciton.v_sums[n] + by_u * self.exciton.u_sums[n]
+            for j in range(self.electrons.count):
+                if j != n:
+                    inverse_r = reciprocal(bracket(spinors[n], spinors[j]))
+                    s = overlap(spinors[n], spinors[j])
+                    q = inverse_r * (by_log_term + inverse_r * (by_v * spinors[j].v + by_u * spinors[j].u))
+                    self.lowered[n] = self.lowered[n] + s * q
+                    self.lowered[j] = self.lowered[j] - conj(s) * q + inverse_r * (
+                        by_v * conj(spinors[j].u) - by_u * conj(spinors[j].v)
+                    )
+        for n in range(self.electrons.count):
+            gradient[n] = gradient[n] + scaled(1 / (self.total * self.electrons.diameter), conj(self.lowered[n]))

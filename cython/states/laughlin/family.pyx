@@ -28,6 +28,8 @@ cdef class LaughlinFamily(Family):
         return ProjectedExciton(self.electrons, self.power)
 
     cdef Guide guide(self):
+        if self.power == 1:
+            raise ValueError("at m = 1 the exciton's weight has heavy tails; the family 'filled' gives that gap")
         return LaughlinGuide(self.electrons, self.power)
 
     cdef Wavefunction sampled_by_paper(self):

@@ -11,9 +11,10 @@ Walker = Literal["metropolis", "diffusion"]
 
 # The columns of a record, for every observable but "structure".
 WEIGHT, KINETIC, GRADIENT, EXCITON_WEIGHT, EXCITON_KINETIC = range(5)
-CONTROLS = slice(5, 13)
-EXCITON_CONTROLS = slice(13, 21)
-POTENTIALS = slice(21, None)
+CONTROLS = slice(5, 18)
+EXCITON_CONTROLS = slice(18, 31)
+POTENTIALS = slice(31, None)
+PAIR_CONTROLS = 8  # they come before the three-body ones
 
 
 class Setup(NamedTuple):

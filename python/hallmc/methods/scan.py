@@ -18,6 +18,7 @@ from hallmc.physics.states import TrialState
 from hallmc.running.sampler import Sampler
 from hallmc.running.schedule import Effort, first_effort
 from hallmc.sampling.measurements import ENERGY, GAP, Measurement
+from hallmc.sampling.metropolis import Metropolis
 from hallmc.sampling.point import Point
 from hallmc.sampling.samples import Samples
 from hallmc.statistics import tails
@@ -42,6 +43,7 @@ class Scan:
         known = {row.interaction.kernel(electrons): row.interaction for row in rows}
         self._columns = {kernel: k for k, kernel in enumerate(sorted(known, key=lambda kernel: kernel.order))}
         self._base = options.point(state, electrons, self.measurement, *map(known.__getitem__, self._columns))
+        self._points: dict[float, Point] = {}
         self._known: dict[Point, tuple[Effort, list[Means]]] = {}
         self._cells = {
             row: grid.first_cell(
@@ -61,7 +63,7 @@ class Scan:
         """Walks each row from cell to cell, sampling new nodes on the way, until it holds the minimum."""
         places: dict[Row, float] = {}
         visited: set[tuple[Row, int]] = set()
-        fixed = [self._base] * any(row not in self._cells for row in self._rows)
+        fixed = [self._at(self._base.alpha)] * any(row not in self._cells for row in self._rows)
         while True:
             open_rows = [row for row in self._cells if row not in places]
             cells = sorted({self._cells[row] for row in open_rows})
@@ -79,8 +81,16 @@ class Scan:
                 else:
                     self._cells[row] = onward
 
+    def _at(self, alpha: float) -> Point:
+        """A run that the first release stored goes on with its fewer controls."""
+        if alpha not in self._points:
+            point = replace(self._base, alpha=alpha)
+            as_released = point.estimator == "paper" or self._sampler.stored(point)
+            self._points[alpha] = point if as_released else replace(point, walker=Metropolis(revision=2))
+        return self._points[alpha]
+
     def _stencil(self, cell: int) -> list[Point]:
-        return [replace(self._base, alpha=grid.node_alpha(node)) for node in grid.stencil(cell)]
+        return [self._at(grid.node_alpha(node)) for node in grid.stencil(cell)]
 
     def _curve(self, row: Row, kind: int, degree: int = grid.THROUGH) -> grid.Curve:
         cell = self._cells[row]
@@ -88,7 +98,7 @@ class Scan:
         return grid.Curve(cell, row.rs, values, degree)
 
     def _fixed(self, row: Row) -> Result:
-        point = self._base
+        point = self._at(self._base.alpha)
         factors = np.array([1.0, point.alpha**2 / (2 * row.rs) if point.alpha else 0.0])
         pair = self._pair(point, row, self.reported)
         parts = {point: self._part(point, (pair.influence * factors).sum(axis=2))}
@@ -192,7 +202,7 @@ class GapScan(Scan):
 
 
 def _potentials_and_gradient(point: Point, sums: Samples, prefix: str) -> Means:
-    # An exciton with no controls of its own shares the ground state's, whose noise then cancels.
+    # In the first release's runs, Laughlin's exciton shares the ground state's controls.
     controls = sums.get(prefix + "controls", sums["controls"]) if point.estimator == "fast" else None
     # The controls hold the fast local kinetic energy less α²G, so G alone loses nothing.
     local = point.estimator == "paper" and point.alpha > math.sqrt(SMALLEST_RS)

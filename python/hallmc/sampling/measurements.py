@@ -7,7 +7,6 @@ from typing import ClassVar
 import numpy as np
 
 from hallmc.backend import protocol
-from hallmc.physics.states import TrialState
 from hallmc.sampling.samples import Samples
 from hallmc.values import Floats
 
@@ -21,7 +20,7 @@ class Measurement(ABC):
     gap: ClassVar[bool] = False  # whether the walk must serve the exciton too
 
     @abstractmethod
-    def samples(self, records: Floats, state: TrialState) -> Samples:
+    def samples(self, records: Floats) -> Samples:
         """From a back end's records, of shape (chains, records, columns)."""
 
     @property
@@ -38,7 +37,7 @@ class Measurement(ABC):
 class Energy(Measurement):
     name: ClassVar[protocol.Observable] = "energy"
 
-    def samples(self, records: Floats, state: TrialState) -> Samples:
+    def samples(self, records: Floats) -> Samples:
         return {
             "count": np.ones(records.shape[:2]),
             "weight": records[..., protocol.WEIGHT],
@@ -65,17 +64,15 @@ class Gap(Energy):
     name = "gap"
     gap = True
 
-    def samples(self, records: Floats, state: TrialState) -> Samples:
-        samples = super().samples(records, state)
-        samples |= {
+    def samples(self, records: Floats) -> Samples:
+        samples = super().samples(records)
+        return samples | {
             "exciton_weight": records[..., protocol.EXCITON_WEIGHT],
             "exciton_potential": samples["potential"],
             "exciton_kinetic": records[..., protocol.EXCITON_KINETIC],
             "exciton_gradient": samples["gradient"],
+            "exciton_controls": records[..., protocol.EXCITON_CONTROLS],
         }
-        if state.exciton_controls:
-            samples["exciton_controls"] = records[..., protocol.EXCITON_CONTROLS]
-        return samples
 
 
 class Pairs(Measurement):
@@ -83,7 +80,7 @@ class Pairs(Measurement):
 
     name = "structure"
 
-    def samples(self, records: Floats, state: TrialState) -> Samples:
+    def samples(self, records: Floats) -> Samples:
         count = np.ones(records.shape[:2])
         return {"count": count, "weight": count, "structure": records}
 

@@ -2,9 +2,11 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from hallmc.backend.protocol import PAIR_CONTROLS
 from hallmc.physics.interactions import COULOMB
 from hallmc.sampling.chains import SAMPLING, Chains, Team
 from hallmc.sampling.point import Point
@@ -19,7 +21,12 @@ LONGEST_EXTENSION = 16
 
 @dataclass(frozen=True)
 class Metropolis(Walker):
+    revision: int = 1  # 2 keeps the three-body controls too, and has controls for every exciton
+
     chains = 16
+
+    def identity(self, measurement: str) -> dict[str, Any]:
+        return {"revision": self.revision}
 
     def first_records(self, electrons: int) -> float:
         """Few electrons are noisy and cheap, so they start with more."""
@@ -42,7 +49,12 @@ class Metropolis(Walker):
     def measure(self, team: Team, chains: Chains, records: int) -> tuple[Chains, Samples]:
         point = team.point
         chains, values, _ = team.advance(point.setup, "metropolis", chains, records, point.interval)
-        return chains, point.measurement.samples(values, point.form)
+        samples = point.measurement.samples(values)
+        if self.revision == 1:
+            if not point.form.controlled_at_first:
+                samples.pop("exciton_controls", None)
+            samples |= {name: x[..., :PAIR_CONTROLS] for name, x in samples.items() if "controls" in name}
+        return chains, samples
 
 
 def shortest_warm_up(point: Point) -> int:

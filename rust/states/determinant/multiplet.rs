@@ -95,7 +95,7 @@ impl<R> Multiplet<R> {
             let mut ladders = Ladder::zeros(n);
             self.empty.add_ladders(spinors, &by_empty, &mut ladders);
             filled.add_ladders(spinors, &by_filled, &mut ladders);
-            Guided { guide: self.guide(inverse), weight, ladders: Some(ladders) }
+            Guided { guide: self.guide(inverse), weight, ladders }
         })
     }
 }

@@ -1,6 +1,6 @@
 //! Laughlin's state with the guide g = 1 + Σ d⁻⁴, which diverges where the exciton's weight does.
 
-use super::exciton::mean_weight;
+use super::weight::Weight;
 use crate::lanes::{Isa, Mask, Real};
 use crate::numerics::scaled::Scaled;
 use crate::sphere::{Electrons, Move, Vector};
@@ -9,18 +9,14 @@ use crate::states::wavefunction::{Amplitude, Guided, Ladder, Wavefunction};
 
 pub struct GuidedLaughlin<S: Isa> {
     vortices: Vortices,
+    weight: Weight<S>,
     /// Now, and after the proposal.
     guide: [Real<S>; 2],
 }
 
 impl<S: Isa> GuidedLaughlin<S> {
-    pub fn new(power: usize) -> Self {
-        Self { vortices: Vortices { power }, guide: [Real::splat(1.0); 2] }
-    }
-
-    /// At m = 1 the exciton's weight stays finite when two electrons meet, and g is 1.
-    fn needs_guide(&self) -> bool {
-        self.vortices.power > 1
+    pub fn new(power: usize, electrons: usize) -> Self {
+        Self { vortices: Vortices { power }, weight: Weight::new(electrons), guide: [Real::splat(1.0); 2] }
     }
 }
 
@@ -37,14 +33,12 @@ fn closeness<S: Isa>(point: Vector<S>, others: &[Vector<S>]) -> Real<S> {
 
 impl<S: Isa> Amplitude<S> for GuidedLaughlin<S> {
     fn recompute(&mut self, electrons: &Electrons<S>) {
-        if self.needs_guide() {
-            vectorized!({
-                self.guide[0] = Real::splat(1.0);
-                for (i, point) in electrons.points.iter().enumerate() {
-                    self.guide[0] += closeness(*point, &electrons.points[..i]);
-                }
-            })
-        }
+        vectorized!({
+            self.guide[0] = Real::splat(1.0);
+            for (i, point) in electrons.points.iter().enumerate() {
+                self.guide[0] += closeness(*point, &electrons.points[..i]);
+            }
+        })
     }
 
     fn value(&self, electrons: &Electrons<S>) -> Scaled<S> {
@@ -63,9 +57,6 @@ impl<S: Isa> Amplitude<S> for GuidedLaughlin<S> {
 impl<S: Isa> Wavefunction<S> for GuidedLaughlin<S> {
     fn propose(&mut self, electrons: &Electrons<S>, proposal: &Move<S>) -> Real<S> {
         let ratio = self.vortices.propose(electrons, proposal);
-        if !self.needs_guide() {
-            return ratio;
-        }
         vectorized!({
             let change =
                 closeness(proposal.to, &electrons.points) - closeness(proposal.from, &electrons.points);
@@ -80,7 +71,7 @@ impl<S: Isa> Wavefunction<S> for GuidedLaughlin<S> {
 
     fn guided(&mut self, electrons: &Electrons<S>) -> Option<Guided<S>> {
         self.recompute(electrons);
-        let weight = mean_weight(electrons, self.vortices.power);
-        Some(Guided { guide: self.guide[0], weight, ladders: None })
+        let (weight, ladders) = self.weight.measure(electrons);
+        Some(Guided { guide: self.guide[0], weight, ladders })
     }
 }

@@ -4,6 +4,7 @@ mod exciton;
 mod guided;
 mod projected;
 mod unprojected;
+mod weight;
 
 use super::family::{Family, TrialState};
 use super::vortices::Vortices;
@@ -36,8 +37,9 @@ impl<S: Isa> TrialState<S> for Laughlin {
         Box::new(Vortices { power: self.power })
     }
 
+    /// At m = 1 the exciton's weight has heavy tails, and the family `filled` serves instead.
     fn guided(&self) -> Option<Box<dyn Wavefunction<S>>> {
-        Some(Box::new(GuidedLaughlin::new(self.power)))
+        if self.power > 1 { Some(Box::new(GuidedLaughlin::new(self.power, self.electrons))) } else { None }
     }
 
     fn exciton(&self, estimator: Estimator) -> Option<Box<dyn Amplitude<S>>> {

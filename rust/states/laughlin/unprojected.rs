@@ -2,7 +2,7 @@
 //!
 //! It is L^m ρ with ū_n for c_n. A move changes one bracket in each term of ρ, and so costs O(N).
 
-use super::exciton::{Exciton, SCALE, raise, terms, value};
+use super::exciton::{Exciton, SCALE, raise, value};
 use crate::lanes::{Complex, Isa, Mask, Real};
 use crate::numerics::matrix::dot;
 use crate::numerics::scaled::Scaled;
@@ -34,14 +34,18 @@ impl<S: Isa> Unprojected<S> {
 
 impl<S: Isa> Amplitude<S> for Unprojected<S> {
     fn recompute(&mut self, electrons: &Electrons<S>) {
-        let (terms, Sum { outer, inner, total }) = (terms(electrons, false), &mut self.present);
-        let bases: Vec<_> = electrons.spinors.iter().map(|spinor| spinor.v).collect();
-        *inner = terms.iter().map(|term| term.inner.v).collect();
+        let (spinors, Sum { outer, inner, total }) = (&electrons.spinors, &mut self.present);
+        let bases: Vec<_> = spinors.iter().map(|spinor| spinor.v).collect();
+        *inner = spinors.iter().map(|spinor| spinor.u.conj()).collect();
         outer.clone_from(&bases);
         vectorized!({
             raise(&bases, electrons.count() - 1, outer);
-            for (outer, term) in outer.iter_mut().zip(&terms) {
-                *outer = *outer * term.inverse_product;
+            for (n, (outer, own)) in outer.iter_mut().zip(spinors).enumerate() {
+                let mut product = Complex::real(1.0);
+                for other in spinors[..n].iter().chain(&spinors[n + 1..]) {
+                    product = product * (own.bracket(*other) * SCALE);
+                }
+                *outer = *outer * product.reciprocal();
             }
             *total = dot(outer, inner);
         });

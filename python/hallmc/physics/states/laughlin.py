@@ -18,7 +18,7 @@ class Laughlin(TrialState):
     trial = "laughlin"
     fillings = "1/m for odd m up to 25"
     grade = Grade.PAIRS
-    exciton_controls = False
+    controlled_at_first = False
 
     @classmethod
     def members(cls) -> list[TrialState]:

@@ -43,7 +43,7 @@ class TrialState(ABC):
     fillings: ClassVar[str]  # its members, for messages
     grade: ClassVar[Grade]
     usual: ClassVar[bool] = True  # otherwise it must be asked for by name
-    exciton_controls: ClassVar[bool] = True  # whether its exciton has control variates of its own
+    controlled_at_first: ClassVar[bool] = True  # whether the first release stored controls for its exciton
 
     @classmethod
     @abstractmethod
