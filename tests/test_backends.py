@@ -1,9 +1,12 @@
 """The back ends walk the same path, on any instruction set and any number of threads."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from polars.testing import assert_frame_equal
+from support import moved
 
 import hallmc as hm
 from hallmc.backend import load, protocol
@@ -15,6 +18,8 @@ STATES = [("laughlin", (1,), 7), ("laughlin", (3,), 13), ("filled", (1, 0), 5), 
 STATES += [("composite", (1, 0, 3, 0), 9), ("composite", (2, -3, 2, 0), 10)]
 SCHEMES = [(task, "fast") for task in ("energy", "gap", "structure", "diffusion")]
 SCHEMES += [("energy", "paper"), ("gap", "paper")]
+CASES = [(state, *scheme) for state in STATES for scheme in SCHEMES]
+CASES.remove((STATES[0], "gap", "fast"))  # the family "filled" serves there
 
 
 def advance(backend, state, task, estimator="fast", alpha=1.3, records=50, chains=3):
@@ -39,8 +44,7 @@ def test_random_numbers_are_numpys_philox(backend):
 
 
 @pytest.mark.parametrize("alpha", [0, 1.3])
-@pytest.mark.parametrize(("task", "estimator"), SCHEMES)
-@pytest.mark.parametrize("state", STATES)
+@pytest.mark.parametrize(("state", "task", "estimator"), CASES)
 def test_every_instruction_set_matches_cython(monkeypatch, state, task, estimator, alpha):
     expected = advance("cython", state, task, estimator, alpha)
     for name in load("rust").instruction_sets():
@@ -64,12 +68,32 @@ def test_the_same_seed_gives_the_same_samples(filling, electrons, alpha):
 @pytest.mark.parametrize("state", STATES[1:])
 def test_controls_have_zero_mean(state):
     records = advance("rust", state, "gap", records=1500, chains=16)[1][:, 50:]
-    groups = [(protocol.WEIGHT, protocol.CONTROLS)]
-    groups += [(protocol.EXCITON_WEIGHT, protocol.EXCITON_CONTROLS)] * (state[0] != "laughlin")
+    groups = [(protocol.WEIGHT, protocol.CONTROLS), (protocol.EXCITON_WEIGHT, protocol.EXCITON_CONTROLS)]
     for weight, columns in groups:
         for control in np.moveaxis(records[..., columns] * records[..., [weight]], 2, 0):
             found = analyse(control / control.std())
             assert abs(found.mean) < 4 * found.error < 0.08
+
+
+def three_body_fields(spinors):
+    """The five F of docs/backends.md, each as a complex number in every electron's frame."""
+    (u, v), n = spinors.T, len(spinors)
+    r, s = np.outer(u, v) - np.outer(v, u), spinors.conj() @ spinors.T
+    t, w = -np.sqrt(n) * r * s.conj(), (1 - np.eye(n)) / (1 + n * abs(r) ** 2 / 1.5)
+    density, pushes = w.sum(axis=1), [(w**k * t).sum(axis=1) for k in (2, 3)]
+    along = [(w**2 * t * (t.T.conj() * push).real).sum(axis=1) for push in pushes]
+    return np.array([*along, *(density * push for push in pushes), w**2 * t @ density])
+
+
+def test_three_body_controls_are_divergences(backend):
+    """∇·(|ψ|² F)/|ψ|², by finite differences along great circles."""
+    spinors, records, _ = advance(backend, ("composite", (1, 2, 2, 0), 8), "energy", records=1, chains=1)
+    here, total, h = hm.evaluate("2/5", spinors[0], alpha=1.3).log_psi.real, 0, 1e-5
+    for electron, delta in product(range(8), (h, -h, 1j * h, -1j * h)):
+        there = moved(spinors[0], electron, delta)
+        density = np.exp(2 * (hm.evaluate("2/5", there, alpha=1.3).log_psi.real - here))
+        total += density * (three_body_fields(there)[:, electron] / delta).real / (2 * np.sqrt(8))
+    assert_allclose(records[0, 0, protocol.CONTROLS][protocol.PAIR_CONTROLS :], total, rtol=1e-6, atol=1e-7)
 
 
 def test_updates_of_the_inverse_do_not_drift(backend):

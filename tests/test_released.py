@@ -1,14 +1,16 @@
 """What release 4bc7756 stored and computed, for every family and task. The fixtures never change."""
 
 import json
+import shutil
 import tarfile
 
 import pytest
-from support import DATA, point, reference
+from support import DATA, assert_agrees, point, reference
 
 import hallmc as hm
 from hallmc.physics.interactions import Softened
 from hallmc.running import identity, schedule, workers
+from hallmc.running.sampler import Sampler
 from hallmc.sampling.measurements import ENERGY, GAP, Pairs
 from hallmc.sampling.populations import Populations
 
@@ -48,9 +50,22 @@ def test_the_old_store_answers_without_sampling(case, old_store, monkeypatch):
 
 
 @pytest.mark.parametrize("case", [case for case in CALLS if "method" not in case["keywords"]])
-def test_a_variational_seed_gives_the_same_files_and_results(case, old_store, tmp_path):
-    check(case, tmp_path)
-    assert {path.name for path in tmp_path.iterdir()} <= {path.name for path in old_store.iterdir()}
+def test_an_old_variational_run_goes_on_as_it_would_have(case, old_store, tmp_path, monkeypatch):
+    monkeypatch.setattr(Sampler, "stored", lambda *_: True)
+    if case["call"] == "gap" and case["filling"] in ("1/3", "1/5", "1/7"):  # it takes fewer poles now
+        found = hm.gap(case["filling"], store=tmp_path, **case["keywords"]).row(0)
+        assert_agrees(found[5], found[6], case["values"][0], 3 * case["errors"][0], case["errors"][0])
+    else:
+        check(case, tmp_path)
+        assert {path.name for path in tmp_path.iterdir()} <= {path.name for path in old_store.iterdir()}
+
+
+def test_an_old_store_can_be_extended(old_store, tmp_path):
+    store = shutil.copytree(old_store, tmp_path / "store")
+    for case in [x for x in CALLS if x["call"] in ("energy", "gap") and x["filling"] == "1/3"]:
+        keywords = case["keywords"] | {"sweeps": None, "error": (error := case["errors"][0] / 2)}
+        found = getattr(hm, case["call"])("1/3", store=store, **keywords).row(0)
+        assert_agrees(found[5], found[6], case["values"][0], error, case["errors"][0])
 
 
 def test_runs_keep_their_names_keys_and_units():

@@ -67,6 +67,19 @@ impl Isa for pulp::x86::V3 {
         unsafe { Self::new_unchecked() }
     }
 
+    /// Two 12-bit estimates in single precision, a of x^(−1/2) and y of a^(−1/2), corrected to first order.
+    #[inline(always)]
+    fn rough_fourth_root(x: Real<Self>) -> Real<Self> {
+        let pulp::x86::V3 { avx, sse, fma, .. } = Self::token();
+        let x = avx._mm256_cvtpd_ps(pulp::cast(x.0));
+        let a = sse._mm_rsqrt_ps(x);
+        let y = sse._mm_rsqrt_ps(a);
+        // y (1 + (1 − a y²)/2 − (1 − x a²)/4)
+        let inner = fma._mm_fmsub_ps(x, a, sse._mm_mul_ps(y, sse._mm_add_ps(y, y)));
+        let factor = fma._mm_fmadd_ps(sse._mm_mul_ps(a, sse._mm_set1_ps(0.25)), inner, sse._mm_set1_ps(1.25));
+        Real(pulp::cast(avx._mm256_cvtps_pd(sse._mm_mul_ps(y, factor))))
+    }
+
     /// Half rows are loaded in pairs, so that one shuffle makes each column.
     #[inline(always)]
     fn gather(table: &[[f64; 4]], rows: &[usize]) -> [Real<Self>; 4] {

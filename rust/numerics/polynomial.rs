@@ -54,3 +54,46 @@ pub fn divide<S: Isa>(polynomial: &[Complex<S>], [a, b]: [Complex<S>; 2], quotie
         *coefficient = Complex::select(from_above, last, *coefficient);
     }
 }
+
+/// Σ metric_k |q_k|² for the quotients q that `divide` would give, of several polynomials at once.
+/// Each factor has |a|² + |b|² = 1.
+#[inline(always)]
+pub fn quotient_norms<S: Isa, const K: usize>(
+    polynomials: &[[Complex<S>; K]],
+    factors: [[Complex<S>; 2]; K],
+    metric: &[f64],
+) -> [Real<S>; K] {
+    let count = metric.len();
+    let (mut norms, mut meeting) = ([Real::zero(); K], [Real::zero(); K]);
+    // From below the recurrence gives a q, and from above b q.
+    for side in 0..2 {
+        let [mut ratios, mut last] = [[Complex::zero(); K]; 2];
+        let [mut scales, mut sums] = [[Real::zero(); K]; 2];
+        for b in 0..K {
+            let (own, other) = (factors[b][side], factors[b][1 - side]);
+            scales[b] = own.norm_sqr().reciprocal();
+            ratios[b] = other * own.conj() * scales[b];
+            meeting[b] = if side == 0 {
+                own.norm_sqr() * count as f64 - 0.5
+            } else {
+                -meeting[b] + (count - 1) as f64
+            };
+        }
+        for step in 0..count {
+            let (k, place) = (if side == 0 { step } else { count - 1 - step }, Real::splat(step as f64));
+            for b in 0..K {
+                last[b] = ratios[b].neg_mul_add(last[b], polynomials[k + side][b]);
+                let size = last[b].norm_sqr().mul_add(Real::splat(metric[k]), sums[b]);
+                sums[b] = if side == 0 {
+                    meeting[b].less_than(place).select(sums[b], size)
+                } else {
+                    place.less_than(meeting[b]).select(size, sums[b])
+                };
+            }
+        }
+        for b in 0..K {
+            norms[b] = sums[b].mul_add(scales[b], norms[b]);
+        }
+    }
+    norms
+}

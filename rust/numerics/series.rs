@@ -4,7 +4,8 @@ use crate::lanes::{Isa, Real};
 use std::f64::consts::PI;
 
 /// Points are evaluated this many at a time, which hides the latency of Horner's rule.
-pub const BATCH: usize = 8;
+/// Eight would not fit AVX2's sixteen registers.
+pub const BATCH: usize = 7;
 const NODES: usize = 192;
 
 pub struct Series {

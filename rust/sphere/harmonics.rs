@@ -64,24 +64,26 @@ impl Orbitals {
     }
 }
 
-/// coefficient · u^(p−j) v^j · ū^s v̄^(q−s), a term of one orbital.
-struct Term {
+/// One orbital: Σ coefficient · u^(p−j) v^j · ū^s v̄^(q−s), as s rises and j falls from their first values.
+struct Sum {
     orbital: usize,
     j: usize,
     s: usize,
-    coefficient: f64,
+    coefficients: Vec<f64>,
 }
 
-/// The terms that come from A^p B^q.
+/// The orbitals that come from A^p B^q.
 struct Level {
     p: usize,
     q: usize,
-    terms: Vec<Term>,
+    sums: Vec<Sum>,
 }
 
 /// An operator applied to each orbital of a set.
 pub struct Harmonics<S: Isa> {
     levels: Vec<Level>,
+    /// The orbitals on which it gives nothing.
+    annihilated: Vec<usize>,
     powers: Vec<Spinor<S>>,
     monomials: Vec<Complex<S>>,
     conjugates: Vec<Complex<S>>,
@@ -95,27 +97,43 @@ impl<S: Isa> Harmonics<S> {
         let size = levels.iter().map(|level| level.p.max(level.q) + 1).max().unwrap_or(1);
         let one = Complex::real(1.0);
         let powers = vec![Spinor { u: one, v: one }; size];
-        Self { levels, powers, monomials: vec![one; size], conjugates: vec![one; size] }
+        let mut annihilated = vec![true; orbitals.members.len()];
+        for sum in levels.iter().flat_map(|level| &level.sums) {
+            annihilated[sum.orbital] = false;
+        }
+        let annihilated = (0..annihilated.len()).filter(|&k| annihilated[k]).collect();
+        Self { levels, annihilated, powers, monomials: vec![one; size], conjugates: vec![one; size] }
     }
 
     pub fn evaluate(&mut self, spinor: Spinor<S>, row: &mut [Complex<S>]) {
         vectorized!({
-            let mut power = self.powers[0];
+            // Odd and even powers are two chains, which need not wait for each other.
+            let square = Spinor { u: spinor.u * spinor.u, v: spinor.v * spinor.v };
+            let (mut power, mut following) = (self.powers[0], spinor);
             for next in &mut self.powers[1..] {
-                power = Spinor { u: power.u * spinor.u, v: power.v * spinor.v };
+                (power, following) = (following, Spinor { u: power.u * square.u, v: power.v * square.v });
                 *next = power;
             }
-            row.fill(Complex::zero());
-            for &Level { p, q, ref terms } in &self.levels {
-                for j in 0..=p {
-                    self.monomials[j] = self.powers[p - j].u * self.powers[j].v;
+            for &orbital in &self.annihilated {
+                row[orbital] = Complex::zero();
+            }
+            for &Level { p, q, ref sums } in &self.levels {
+                let (powers, conjugates) = (&self.powers[..=p], &self.powers[..=q]);
+                for ((monomial, a), b) in self.monomials.iter_mut().zip(powers.iter().rev()).zip(powers) {
+                    *monomial = a.u * b.v;
                 }
-                for s in 0..=q {
-                    self.conjugates[s] = (self.powers[s].u * self.powers[q - s].v).conj();
+                for ((monomial, a), b) in
+                    self.conjugates.iter_mut().zip(conjugates).zip(conjugates.iter().rev())
+                {
+                    *monomial = (a.u * b.v).conj();
                 }
-                for term in terms {
-                    let sum = &mut row[term.orbital];
-                    *sum = (self.monomials[term.j] * term.coefficient).mul_add(self.conjugates[term.s], *sum);
+                for Sum { orbital, j, s, coefficients } in sums {
+                    let (mut total, pairs) =
+                        (Complex::zero(), self.monomials[..=*j].iter().rev().zip(&self.conjugates[*s..]));
+                    for (coefficient, (monomial, conjugate)) in coefficients.iter().zip(pairs) {
+                        total = (*monomial * *coefficient).mul_add(*conjugate, total);
+                    }
+                    row[*orbital] = total;
                 }
             }
         })
@@ -135,16 +153,22 @@ impl Level {
 
         // Logarithms, since C(2l, l) overflows at a thousand electrons.
         let (of_l, of_p, of_q) = (ln_binomials(twice_l), ln_binomials(p), ln_binomials(q));
-        let mut terms = Vec::new();
+        let mut sums = Vec::new();
         for (orbital, &Orbital { level, index }) in orbitals.members.iter().enumerate() {
             if level == n {
-                for s in index.saturating_sub(p)..=index.min(q) {
+                let coefficient = |s: usize| {
                     let size = (of_p[index - s] + of_q[s] + (of_l[n] - of_l[index]) / 2.0).exp();
-                    let sign = if (q - s) % 2 == 0 { 1.0 } else { -1.0 };
-                    terms.push(Term { orbital, j: index - s, s, coefficient: sign * factor * size });
-                }
+                    if (q - s).is_multiple_of(2) { factor * size } else { -factor * size }
+                };
+                let s = index.saturating_sub(p);
+                sums.push(Sum {
+                    orbital,
+                    j: index - s,
+                    s,
+                    coefficients: (s..=index.min(q)).map(coefficient).collect(),
+                });
             }
         }
-        (!terms.is_empty()).then_some(Self { p, q, terms })
+        (!sums.is_empty()).then_some(Self { p, q, sums })
     }
 }

@@ -10,8 +10,11 @@ use super::elimination::Elimination;
 use crate::lanes::{Complex, Isa, Real};
 use crate::numerics::ln_binomials;
 use crate::numerics::matrix::{Matrix, dot, subtract};
-use crate::numerics::polynomial::{divide, multiply};
+use crate::numerics::polynomial::{multiply, quotient_norms};
 use num_complex::Complex64;
+
+/// Electrons taken together, which hides the latency of their divisions.
+const BATCH: usize = 4;
 
 pub struct Guide<S: Isa> {
     /// The coefficients of (uX + vY)^o for each node, and of those times the Θ_t.
@@ -21,8 +24,9 @@ pub struct Guide<S: Isa> {
     vectors: Matrix<S>,
     /// 1/C(2l, m)
     metric: Vec<f64>,
-    /// Room for two polynomials.
-    scratch: [Vec<Complex<S>>; 2],
+    /// Room for a polynomial, and for one for each electron of a batch.
+    scratch: Vec<Complex<S>>,
+    combinations: Vec<[Complex<S>; BATCH]>,
 }
 
 impl<S: Isa> Guide<S> {
@@ -42,7 +46,8 @@ impl<S: Isa> Guide<S> {
             start,
             vectors: Matrix::zeros(electrons, width),
             metric: ln_binomials(length - 2).iter().map(|c| (-c).exp()).collect(),
-            scratch: [length, length - 1].map(|length| vec![Complex::zero(); length]),
+            scratch: vec![Complex::zero(); length],
+            combinations: vec![[Complex::zero(); BATCH]; length],
         }
     }
 
@@ -50,21 +55,29 @@ impl<S: Isa> Guide<S> {
     pub fn measure(&mut self, elimination: &Elimination<S>) -> Real<S> {
         self.advance_polynomials(elimination);
         self.find_vectors(elimination);
-        vectorized!({
-            let ([combination, quotient], mut sum) = (&mut self.scratch, Real::zero());
-            for i in 0..self.vectors.rows {
-                combination.fill(Complex::zero());
-                for (a, x) in self.vectors[i].iter().enumerate() {
-                    subtract(combination, *x, &self.polynomials[a]);
+        let (n, width) = (self.vectors.rows, elimination.width);
+        vectorized!(unrolled!(width, {
+            let mut sum = Real::zero();
+            for first in (0..n).step_by(BATCH) {
+                let mut factors = [[Complex::zero(); 2]; BATCH];
+                for (b, factor) in factors.iter_mut().enumerate() {
+                    let i = (first + b).min(n - 1);
+                    let (x, (spinor, _)) = (&self.vectors[i][..width], elimination.step(i));
+                    *factor = [spinor.v, -spinor.u];
+                    for (k, combination) in self.combinations.iter_mut().enumerate() {
+                        let mut total = x[0] * self.polynomials[0][k];
+                        for (a, x) in x.iter().enumerate().skip(1) {
+                            total = x.mul_add(self.polynomials[a][k], total);
+                        }
+                        combination[b] = total;
+                    }
                 }
-                let (spinor, _) = elimination.step(i);
-                divide(combination, [spinor.v, -spinor.u], quotient);
-                for (coefficient, weight) in quotient.iter().zip(&self.metric) {
-                    sum += coefficient.norm_sqr() * *weight;
+                for norm in quotient_norms(&self.combinations, factors, &self.metric).iter().take(n - first) {
+                    sum += *norm;
                 }
             }
             sum
-        })
+        }))
     }
 
     fn advance_polynomials(&mut self, elimination: &Elimination<S>) {
@@ -73,7 +86,7 @@ impl<S: Isa> Guide<S> {
             let width = elimination.width;
             for t in 0..self.vectors.rows {
                 let (a, (spinor, factors)) = (t % width, elimination.step(t));
-                let used = &mut self.scratch[0][..width + t / width + 1];
+                let used = &mut self.scratch[..width + t / width + 1];
                 used.copy_from_slice(&self.polynomials[a][..width + t / width + 1]);
                 multiply(&mut self.polynomials[a][..used.len()], [spinor.v, -spinor.u]);
                 for (b, factor) in factors.iter().enumerate().skip(a + 1) {

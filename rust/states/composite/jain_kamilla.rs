@@ -14,14 +14,17 @@ use crate::states::wavefunction::Ladder;
 struct Term<S: Isa> {
     /// (M − k)!/M!
     weight: f64,
-    /// (T⁺)^k Y and T⁻(T⁺)^k Y
+    /// (T⁺)^k Y, and its values at each electron.
     raised: Harmonics<S>,
-    lowered: Harmonics<S>,
+    values: Matrix<S>,
+    /// For each orbital, the eigenvalue of T⁻T⁺ on that.
+    eigenvalues: Vec<f64>,
 }
 
 pub struct JainKamilla<S: Isa> {
     symmetric: Symmetric<S>,
     terms: Vec<Term<S>>,
+    lowered: Harmonics<S>,
     /// Room for one electron's e_k, and for its orbitals.
     e: Vec<Complex<S>>,
     row: Vec<Complex<S>>,
@@ -34,10 +37,17 @@ impl<S: Isa> JainKamilla<S> {
         let term = |k| Term {
             weight: (0..k).map(|step| 1.0 / (symmetric.zeros() - step) as f64).product(),
             raised: Harmonics::new(orbitals, k, false),
-            lowered: Harmonics::new(orbitals, k, true),
+            values: Matrix::zeros(electrons, orbitals.members.len()),
+            eigenvalues: (orbitals.members.iter())
+                .map(|orbital| {
+                    let left = orbitals.order(orbital.level).saturating_sub(k);
+                    (left * (orbitals.twice_l(orbital.level) - left + 1)) as f64
+                })
+                .collect(),
         };
         Self {
             terms: (0..=order).map(term).collect(),
+            lowered: Harmonics::new(orbitals, 0, true),
             symmetric,
             e: vec![Complex::zero(); order + 1],
             row: vec![Complex::zero(); orbitals.members.len()],
@@ -53,8 +63,8 @@ impl<S: Isa> Rows<S> for JainKamilla<S> {
                 self.symmetric.expand(i, false, &mut self.e);
                 matrix[i].fill(Complex::zero());
                 for (term, e) in self.terms.iter_mut().zip(&self.e) {
-                    term.raised.evaluate(*spinor, &mut self.row);
-                    subtract(&mut matrix[i], *e * -term.weight, &self.row);
+                    term.raised.evaluate(*spinor, &mut term.values[i]);
+                    subtract(&mut matrix[i], *e * -term.weight, &term.values[i]);
                 }
             }
         })
@@ -66,11 +76,19 @@ impl<S: Isa> Rows<S> for JainKamilla<S> {
         vectorized!({
             for (i, spinor) in spinors.iter().enumerate() {
                 self.symmetric.expand(i, false, &mut self.e);
-                for (k, term) in self.terms.iter_mut().enumerate() {
-                    term.raised.evaluate(*spinor, &mut self.row);
-                    by_e[i][k] = dot(&self.row, &slopes[i]) * term.weight;
-                    term.lowered.evaluate(*spinor, &mut self.row);
-                    ladders[i].lowered += dot(&self.row, &slopes[i]) * (self.e[k] * term.weight);
+                self.lowered.evaluate(*spinor, &mut self.row);
+                let mut lowered = dot(&self.row, &slopes[i]);
+                for (k, term) in self.terms.iter().enumerate() {
+                    ladders[i].lowered += lowered * (self.e[k] * term.weight);
+                    let mut sum = Complex::zero();
+                    lowered = Complex::zero();
+                    for ((value, slope), eigenvalue) in
+                        term.values[i].iter().zip(&slopes[i]).zip(&term.eigenvalues)
+                    {
+                        let product = *value * *slope;
+                        (sum, lowered) = (sum + product, lowered + product * *eigenvalue);
+                    }
+                    by_e[i][k] = sum * term.weight;
                 }
             }
         });

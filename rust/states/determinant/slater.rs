@@ -27,6 +27,9 @@ pub struct Slater<S: Isa> {
     /// The orbitals on which T⁺ gives anything.
     excited: Vec<usize>,
     multiplet: Option<Multiplet<Plain<S>>>,
+    /// With a multiplet: the guide now and after the proposal, and the proposal's overlap with each row of D̄.
+    guide: [Real<S>; 2],
+    overlaps: Vec<Complex<S>>,
 }
 
 impl<S: Isa> Slater<S> {
@@ -43,6 +46,8 @@ impl<S: Isa> Slater<S> {
             pending: [Matrix::zeros(BLOCK, n), Matrix::zeros(BLOCK, n)],
             excited: (0..n).filter(|&k| orbitals.members[k].level > 0).collect(),
             multiplet: guided.then(|| Multiplet::new(orbitals, Plain::new)),
+            guide: [Real::splat(1.0); 2],
+            overlaps: vec![Complex::zero(); n],
         }
     }
 
@@ -97,17 +102,24 @@ impl<S: Isa> Slater<S> {
 
     /// The guide after the proposal, from the top level's part of the updated inverse.
     #[inline(always)]
-    fn proposed_guide(&self, electron: usize, start: usize) -> Real<S> {
-        let (moved, scale) = (&self.inverse[electron][start..], self.ratio.reciprocal());
-        let mut sum = Real::zero();
-        for k in 0..self.inverse.rows {
-            let overlap = dot(&self.row, &self.inverse[k]);
-            let factor = (if k == electron { overlap - Complex::real(1.0) } else { overlap }) * scale;
-            for (element, moved) in self.inverse[k][start..].iter().zip(moved) {
-                sum += factor.neg_mul_add(*moved, *element).norm_sqr();
-            }
+    fn proposed_guide(&mut self, electron: usize, start: usize) -> Real<S> {
+        let scale = self.ratio.reciprocal();
+        for (pivot, element) in self.pivot.iter_mut().zip(&self.inverse[electron][start..]) {
+            *pivot = *element * scale;
         }
-        sum
+        let mut sums = [Real::zero(); 2];
+        for (k, overlap) in self.overlaps.iter_mut().enumerate() {
+            *overlap = dot(&self.row, &self.inverse[k]);
+            let factor = if k == electron { *overlap - Complex::real(1.0) } else { *overlap };
+            // A sum for each row, so that the rows need not wait for each other.
+            let (mut re, mut im) = (Real::zero(), Real::zero());
+            for (element, pivot) in self.inverse[k][start..].iter().zip(&self.pivot) {
+                let updated = factor.neg_mul_add(*pivot, *element);
+                (re, im) = (updated.re.mul_add(updated.re, re), updated.im.mul_add(updated.im, im));
+            }
+            sums = [sums[0] + re, sums[1] + im];
+        }
+        sums[0] + sums[1]
     }
 }
 
@@ -115,6 +127,9 @@ impl<S: Isa> Amplitude<S> for Slater<S> {
     fn recompute(&mut self, electrons: &Electrons<S>) {
         self.rows.evaluate(&electrons.spinors, &mut self.inverse);
         self.determinant = self.inverse.invert_transpose();
+        if let Some(multiplet) = &self.multiplet {
+            self.guide[0] = vectorized!(multiplet.guide(&self.inverse));
+        }
     }
 
     fn value(&self, _: &Electrons<S>) -> Scaled<S> {
@@ -133,13 +148,10 @@ impl<S: Isa> Wavefunction<S> for Slater<S> {
         self.rows.plain.evaluate(proposal.spinor, &mut self.row);
         vectorized!({
             self.ratio = dot(&self.row, &self.inverse[proposal.electron]);
-            match &self.multiplet {
-                None => self.ratio.norm_sqr(),
-                Some(multiplet) => {
-                    let guide = self.proposed_guide(proposal.electron, multiplet.start);
-                    self.ratio.norm_sqr() * guide / multiplet.guide(&self.inverse)
-                }
+            if let Some(multiplet) = &self.multiplet {
+                self.guide[1] = self.proposed_guide(proposal.electron, multiplet.start);
             }
+            self.ratio.norm_sqr() * self.guide[1] / self.guide[0]
         })
     }
 
@@ -152,21 +164,25 @@ impl<S: Isa> Wavefunction<S> for Slater<S> {
                 *pivot = *element * scale;
                 *element = Complex::select(accepted, *pivot, *element);
             }
-            // Rows outside the electron's block can wait for the block's end, unless the guide needs them.
-            let size = self.inverse.rows;
-            let first = i - i % BLOCK;
-            let rows = if self.multiplet.is_some() { 0..size } else { first..size.min(first + BLOCK) };
+            let (size, first) = (self.inverse.rows, i - i % BLOCK);
+            if self.multiplet.is_some() {
+                self.guide[0] = accepted.select(self.guide[1], self.guide[0]);
+                for k in (0..size).rev().filter(|&k| k != i && accepted.any()) {
+                    subtract(&mut self.inverse[k], self.overlaps[k], &self.pivot);
+                }
+                return;
+            }
+            // Without a guide, rows outside the electron's block can wait for the block's end.
+            let rows = first..size.min(first + BLOCK);
             for k in rows.clone().filter(|&k| k != i) {
                 let overlap = dot(&self.row, &self.inverse[k]);
                 subtract(&mut self.inverse[k], overlap, &self.pivot);
             }
-            if rows.len() < size {
-                for (pending, new) in self.pending[0][i - first].iter_mut().zip(&self.row) {
-                    *pending = Complex::select(accepted, *new, Complex::zero());
-                }
-                if i + 1 == rows.end {
-                    self.end_block(rows);
-                }
+            for (pending, new) in self.pending[0][i - first].iter_mut().zip(&self.row) {
+                *pending = Complex::select(accepted, *new, Complex::zero());
+            }
+            if i + 1 == rows.end {
+                self.end_block(rows);
             }
         })
     }
