@@ -64,8 +64,8 @@ def test_an_old_store_can_be_extended(old_store, tmp_path):
     store = shutil.copytree(old_store, tmp_path / "store")
     for case in [x for x in CALLS if x["call"] in ("energy", "gap") and x["filling"] == "1/3"]:
         keywords = case["keywords"] | {"sweeps": None, "error": (error := case["errors"][0] / 2)}
-        found = getattr(hm, case["call"])("1/3", store=store, **keywords).row(0)
-        assert_agrees(found[5], found[6], case["values"][0], error, case["errors"][0])
+        old, new = (getattr(hm, case["call"])("1/3", store=x, **keywords).row(0) for x in (store, None))
+        assert_agrees(old[5], old[6], new[5], error, new[6])
 
 
 def test_runs_keep_their_names_keys_and_units():

@@ -112,10 +112,9 @@ impl<S: Isa> Room<S> {
                 start += partners.len();
             }
             // Chords of 1 fill the last batch. They add only a constant to U.
-            let end = start.next_multiple_of(BATCH);
-            self.chords[start..end].fill(Real::splat(1.0));
-            // The product of four batches is still far from underflow.
-            for run in self.chords[..end].chunks(4 * BATCH) {
+            self.chords[start..start + BATCH].fill(Real::splat(1.0));
+            // The product of 32 chords is still far from underflow.
+            for run in self.chords[..start.next_multiple_of(4)].chunks(32) {
                 let mut product = Complex::real(1.0);
                 for [a, b, c, d] in run.as_chunks().0 {
                     product.re *= (*a * *b) * (*c * *d);
