@@ -112,6 +112,41 @@ impl<S: Isa> Matrix<S> {
         })
     }
 
+    /// The matrix of `element(row, column)`.
+    #[inline(always)]
+    pub fn from_fn(rows: usize, columns: usize, element: impl Fn(usize, usize) -> Complex<S>) -> Self {
+        let mut elements = Vec::with_capacity(rows * columns);
+        for row in 0..rows {
+            for column in 0..columns {
+                elements.push(element(row, column));
+            }
+        }
+        Self { rows, columns, elements }
+    }
+
+    /// The dot product of each row with each of the other's, two by two so that every load serves twice.
+    pub fn times_transposed(&self, other: &Self) -> Self {
+        let mut product = Self::zeros(self.rows, other.rows);
+        vectorized!({
+            for i in (0..self.rows).step_by(2) {
+                for j in (0..other.rows).step_by(2) {
+                    let (i, j) = ([i, (i + 1).min(self.rows - 1)], [j, (j + 1).min(other.rows - 1)]);
+                    let mut sums = [[Complex::zero(); 2]; 2];
+                    let (left, right) =
+                        (self[i[0]].iter().zip(&self[i[1]]), other[j[0]].iter().zip(&other[j[1]]));
+                    for ((a, b), (c, d)) in left.zip(right) {
+                        sums[0] = [a.mul_add(*c, sums[0][0]), a.mul_add(*d, sums[0][1])];
+                        sums[1] = [b.mul_add(*c, sums[1][0]), b.mul_add(*d, sums[1][1])];
+                    }
+                    for k in 0..4 {
+                        product[i[k / 2]][j[k % 2]] = sums[k / 2][k % 2];
+                    }
+                }
+            }
+        });
+        product
+    }
+
     /// row −= Σ_a (row · probes[a]) sources[a] for these rows, with two blocks.
     pub fn orthogonalise(&mut self, rows: Range<usize>, probes: &Self, sources: &Self) {
         vectorized!({

@@ -6,7 +6,7 @@
 use super::rows::Rows;
 use crate::lanes::{Complex, Isa, Real};
 use crate::numerics::ln_binomials;
-use crate::numerics::matrix::{Matrix, dot, subtract};
+use crate::numerics::matrix::Matrix;
 use crate::sphere::Spinor;
 use crate::sphere::harmonics::Orbitals;
 use crate::states::wavefunction::{Guided, Ladder};
@@ -56,20 +56,17 @@ impl<R> Multiplet<R> {
         R: Rows<S>,
     {
         let (n, holes) = (spinors.len(), self.coefficients.len());
-        let (mut empty, mut ratios) = (Matrix::zeros(n, holes + 2), Matrix::zeros(n, holes + 2));
+        let mut empty = Matrix::zeros(n, holes + 2);
         self.empty.evaluate(spinors, &mut empty);
         vectorized!({
-            // The determinant with each empty orbital in the place of each filled one, over D.
-            for orbital in 0..n {
-                for i in 0..n {
-                    subtract(&mut ratios[orbital], -inverse[i][orbital], &empty[i]);
-                }
-            }
+            // Minus the determinant with each empty orbital in the place of each filled one, over D.
+            let ratios = Matrix::from_fn(n, n, |orbital, i| inverse[i][orbital])
+                .times_transposed(&Matrix::from_fn(holes + 2, n, |particle, i| -empty[i][particle]));
             let (mut members, mut weight) = (vec![Complex::zero(); 2 * holes + 1], Real::zero());
             for (hole, coefficients) in self.coefficients.iter().enumerate() {
                 let terms = ratios[self.start + hole].iter().zip(coefficients);
                 for (member, (ratio, coefficient)) in members[holes - 1 - hole..].iter_mut().zip(terms) {
-                    *member += *ratio * *coefficient;
+                    *member += *ratio * -*coefficient;
                 }
             }
             for member in &members {
@@ -77,21 +74,16 @@ impl<R> Multiplet<R> {
             }
 
             // Backwards from Σ B̄ dB/w, to its derivatives by the elements of both matrices.
-            let (mut by_empty, mut by_filled) = (Matrix::zeros(n, holes + 2), Matrix::zeros(n, n));
-            let (mut by_ratio, scale) = (vec![Complex::zero(); holes + 2], weight.reciprocal());
+            let (mut by_ratio, scale) = (Matrix::zeros(holes + 2, holes), weight.reciprocal());
             for (hole, coefficients) in self.coefficients.iter().enumerate() {
                 for (particle, coefficient) in coefficients.iter().enumerate() {
-                    by_ratio[particle] = members[holes - 1 - hole + particle].conj() * (scale * *coefficient);
-                }
-                for i in 0..n {
-                    subtract(&mut by_empty[i], -inverse[i][self.start + hole], &by_ratio);
+                    by_ratio[particle][hole] =
+                        members[holes - 1 - hole + particle].conj() * (scale * *coefficient);
                 }
             }
-            for i in 0..n {
-                for orbital in 0..n {
-                    by_filled[i][orbital] = -dot(&by_empty[i], &ratios[orbital]);
-                }
-            }
+            let by_empty = Matrix::from_fn(n, holes, |i, hole| inverse[i][self.start + hole])
+                .times_transposed(&by_ratio);
+            let by_filled = by_empty.times_transposed(&ratios);
             let mut ladders = Ladder::zeros(n);
             self.empty.add_ladders(spinors, &by_empty, &mut ladders);
             filled.add_ladders(spinors, &by_filled, &mut ladders);
