@@ -30,12 +30,12 @@ def series(chains: int, steps: int) -> None:
 
 
 def runs(name: str, call: Callable[..., pl.DataFrame], error: float, truth: float | None = None) -> None:
-    """With no exact value, the truth is another seed's run with a tenth of the error."""
+    """With no exact value, the truth is another seed's run with a twelfth of their error."""
     if ONLY not in name:
         return
-    if truth is None:
-        truth = float(call(error=error / 10, seed=SEEDS)[0, 5])
     rows = pl.concat([call(error=error, seed=seed) for seed in range(SEEDS)])
+    if truth is None:
+        truth = float(call(error=np.median(rows["error"].to_numpy()) / 12, seed=SEEDS)[0, 5])
     report(name, rows[:, 5].to_numpy() - truth, rows["error"].to_numpy(), int((~rows["reliable"]).sum()))
 
 

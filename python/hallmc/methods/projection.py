@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,10 +22,18 @@ from hallmc.sampling.windows import Windows
 from hallmc.statistics.estimate import analyse
 from hallmc.statistics.means import Means, weighted_means
 
-# The two time steps, over `time_step`. Far apart, they extrapolate with the least noise.
-STEPS, FIRST_RELEASE_STEPS = (2.0, 0.5), (2.0, 1.0)
-# The share of the time step's correction that counts as its own error, for each pair of steps.
-TIME_STEP_DOUBT = {STEPS: 0.5, FIRST_RELEASE_STEPS: 0.25}
+
+class Steps(NamedTuple):
+    """How two time steps are extrapolated to zero."""
+
+    sizes: tuple[float, float]  # over `time_step`
+    power: float  # of the step, with which the bias grows
+    doubt: float  # the error of the correction, over itself
+
+
+# Far apart, they give the least noise. The bias grows as the rate of rejections does.
+STEPS = Steps((2.0, 0.5), 1.5, 1.5)
+FIRST_RELEASE_STEPS = Steps((2.0, 1.0), 1.0, 0.25)
 POPULATION_DOUBT = 0.25
 WINDOW = 1.0  # in a²; half of it gives 90 to 97% of the gain
 # What is still missing at a window's end, as a share of what its second half added, and the error of that.
@@ -71,14 +80,16 @@ class Projection:
         step /= 2**refinement
         if not measurement.gap and sampler.stored(released):
             self._steps = FIRST_RELEASE_STEPS
-            self._walkers: list[Diffusion] = [Populations(row.rs, k * step, revision=1) for k in self._steps]
+            self._walkers: list[Diffusion] = [
+                Populations(row.rs, k * step, revision=1) for k in self._steps.sizes
+            ]
             return
-        self._walkers = [Windows(row.rs, k * step, WINDOW * (1 + refinement)) for k in STEPS]
+        self._walkers = [Windows(row.rs, k * step, WINDOW * (1 + refinement)) for k in STEPS.sizes]
         pilots = [self._point(self._walkers[0], measured) for measured in self._terms]
         sampler.require(pilots, pilot=True)
         self.by_windows = max(_spread(sampler.samples(point)) for point in pilots) <= WIDEST_SPREAD
         if not self.by_windows:
-            self._walkers = [Populations(row.rs, k * step) for k in STEPS]
+            self._walkers = [Populations(row.rs, k * step) for k in STEPS.sizes]
 
     @property
     def points(self) -> list[Point]:
@@ -112,12 +123,10 @@ class Projection:
             )
             part = Part(noise.error**2, POOR_GUIDE if misguided > MOST_CLIPPED else noise.doubt)
             results.append(Result(float(means.values[0]), point.alpha, {point: part}, systematic))
-        (coarse, fine), terms = self._steps, list(self._terms.values())
-        beyond = np.kron([-1, 1], terms) * fine / (coarse - fine)
+        (coarse, fine), terms = self._steps.sizes, list(self._terms.values())
+        beyond = np.kron([-1, 1], terms) / ((coarse / fine) ** self._steps.power - 1)
         correction = float(beyond @ [result.value for result in results])
-        return combine(
-            results, list(np.kron([0, 1], terms) + beyond), TIME_STEP_DOUBT[self._steps] * correction
-        )
+        return combine(results, list(np.kron([0, 1], terms) + beyond), self._steps.doubt * correction)
 
 
 def _weighted(sums: Samples, rs: float) -> Means:
