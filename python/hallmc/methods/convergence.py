@@ -9,6 +9,7 @@ from typing import NamedTuple
 from hallmc.running import schedule
 from hallmc.running.sampler import Sampler
 from hallmc.sampling.point import Point
+from hallmc.statistics import tails
 
 # Growth between two looks at the errors, since early errors are rough.
 MAX_GROWTH = 16
@@ -67,7 +68,7 @@ def combine(results: Sequence[Result], weights: Sequence[float], systematic: flo
     """A linear combination of results that share no samples. It has the α of the last."""
     terms = list(zip(results, map(float, weights), strict=True))
     parts = {
-        point: part._replace(variance=weight**2 * part.variance)
+        point: Part(weight**2 * part.variance, part.doubt, weight**3 * part.skew, weight**2 * part.seen)
         for result, weight in terms
         for point, part in result.parts.items()
     }
@@ -75,6 +76,14 @@ def combine(results: Sequence[Result], weights: Sequence[float], systematic: flo
     doubt = next((result.doubt for result in results if result.doubt), "")
     value = sum(weight * result.value for result, weight in terms)
     return Result(value, results[-1].alpha, parts, math.hypot(systematic, inherited), doubt)
+
+
+def recentred(sampler: Sampler, result: Result) -> Result:
+    """With the bias undone that a long tail on one side gives it."""
+    parts = result.parts
+    stopped = not sampler.sweeps and any(sampler.effort(p) != schedule.first_effort(p) for p in parts)
+    skew, variance = sum(part.skew for part in parts.values()), sum(part.seen for part in parts.values())
+    return replace(result, value=result.value + tails.recentring(skew, variance, stopped))
 
 
 def converge(

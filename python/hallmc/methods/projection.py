@@ -1,5 +1,6 @@
 """One fixed-phase energy or gap, at one size and with one guide, extrapolated to a vanishing time step."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -7,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hallmc.methods.convergence import Part, Result, combine
+from hallmc.methods.convergence import Part, Result, combine, recentred
 from hallmc.methods.options import Options, Row
 from hallmc.methods.scan import scan
 from hallmc.physics.states import TrialState
@@ -19,6 +20,7 @@ from hallmc.sampling.point import Point
 from hallmc.sampling.populations import Populations
 from hallmc.sampling.samples import Samples
 from hallmc.sampling.windows import Windows
+from hallmc.statistics import tails
 from hallmc.statistics.estimate import analyse
 from hallmc.statistics.means import Means, weighted_means
 
@@ -34,6 +36,7 @@ class Steps(NamedTuple):
 # Far apart, they give the least noise. The bias grows as the rate of rejections does.
 STEPS = Steps((2.0, 0.5), 1.5, 1.5)
 FIRST_RELEASE_STEPS = Steps((2.0, 1.0), 1.0, 0.25)
+FLAT_SIZE = 8  # with fewer electrons, the sphere's curvature adds a bias, so the steps shrink
 POPULATION_DOUBT = 0.25
 WINDOW = 1.0  # in a²; half of it gives 90 to 97% of the gain
 # What is still missing at a window's end, as a share of what its second half added, and the error of that.
@@ -84,6 +87,7 @@ class Projection:
                 Populations(row.rs, k * step, revision=1) for k in self._steps.sizes
             ]
             return
+        step *= min(1.0, math.sqrt(electrons / FLAT_SIZE))
         self._walkers = [Windows(row.rs, k * step, WINDOW * (1 + refinement)) for k in STEPS.sizes]
         pilots = [self._point(self._walkers[0], measured) for measured in self._terms]
         sampler.require(pilots, pilot=True)
@@ -104,7 +108,7 @@ class Projection:
     def gain(self) -> Result:
         """Over the guide's variational result. It shares no samples with the call's variational runs."""
         if self.by_windows:
-            return self._extrapolated(_gain)
+            return recentred(self._sampler, self._extrapolated(_gain))  # large weights have low energies
         other = replace(self._options, seed=self._options.seed ^ 2**63)
         return combine([self._scan(other).assess()[0], self.total()], [-1, 1], 0.0)
 
@@ -117,11 +121,10 @@ class Projection:
         for point in self.points:
             sums = self._sampler.samples(point)
             means, systematic = estimator(sums, self._walkers[0].rs)
-            noise, misguided = (
-                analyse(means.influence[..., 0]),
-                np.sum(sums["clipped"]) / np.sum(sums["count"]),
-            )
-            part = Part(noise.error**2, POOR_GUIDE if misguided > MOST_CLIPPED else noise.doubt)
+            influence, misguided = means.influence[..., 0], np.sum(sums["clipped"]) / np.sum(sums["count"])
+            noise = analyse(influence)
+            doubt = POOR_GUIDE if misguided > MOST_CLIPPED else noise.doubt
+            part = Part(noise.error**2, doubt, tails.third_cumulant(influence), noise.error**2)
             results.append(Result(float(means.values[0]), point.alpha, {point: part}, systematic))
         (coarse, fine), terms = self._steps.sizes, list(self._terms.values())
         beyond = np.kron([-1, 1], terms) / ((coarse / fine) ** self._steps.power - 1)

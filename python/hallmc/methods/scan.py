@@ -12,11 +12,11 @@ from typing import ClassVar
 import numpy as np
 
 from hallmc.methods import grid
-from hallmc.methods.convergence import Part, Result
+from hallmc.methods.convergence import Part, Result, recentred
 from hallmc.methods.options import SMALLEST_RS, Options, Row
 from hallmc.physics.states import TrialState
 from hallmc.running.sampler import Sampler
-from hallmc.running.schedule import Effort, first_effort
+from hallmc.running.schedule import Effort
 from hallmc.sampling.measurements import ENERGY, GAP, Measurement
 from hallmc.sampling.metropolis import Metropolis
 from hallmc.sampling.point import Point
@@ -185,9 +185,7 @@ class GapScan(Scan):
 
     def _finish(self, row: Row, total: float, alpha: float, parts: dict[Point, Part]) -> Result:
         total += row.interaction.pole_correction(self._electrons, self._base.state.charge)
-        stopped = not self._sampler.sweeps and any(self._sampler.effort(p) != first_effort(p) for p in parts)
-        skew, variance = np.sum([(part.skew, part.seen) for part in parts.values()], axis=0)
-        return Result(total + float(tails.recentring(skew, variance, stopped)), alpha, parts)
+        return recentred(self._sampler, Result(total, alpha, parts))
 
     def _part(self, point: Point, influence: Floats) -> Part:
         part = super()._part(point, influence)
