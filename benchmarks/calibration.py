@@ -2,7 +2,7 @@
 
 python benchmarks/calibration.py [TEXT]
 
-With a text, only the cases whose name holds it are run. All take about ten minutes on two cores.
+With a text, only the cases whose name holds it are run. All take about six minutes on two cores.
 """
 
 import sys

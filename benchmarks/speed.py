@@ -2,7 +2,7 @@
 
     python benchmarks/speed.py [--seeds 3] [--only TEXT]
 
-Run it on an idle machine; it takes about twelve minutes. Each figure is a median over seeds, and each of
+Run it on an idle machine; it takes about seven minutes. Each figure is a median over seeds, and each of
 our runs is timed right after the baseline's.
 """
 

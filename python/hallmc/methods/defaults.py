@@ -1,4 +1,4 @@
-"""The sizes and errors of a call that names none. They take seconds, or a minute for all the tables.
+"""The sizes and errors of a call that names none. They take seconds.
 
 Errors are in e²/εa, but for those of g(r) and S(q), and for the gaps of `tables`, which are relative.
 """
