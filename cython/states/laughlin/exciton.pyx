@@ -201,5 +201,6 @@ cdef class LaughlinGuide(Guide):
                     self.lowered[j] = self.lowered[j] - conj(s) * q + inverse_r * (
                         by_v * conj(spinors[j].u) - by_u * conj(spinors[j].v)
                     )
+        cdef double scale = 1 / (self.total * self.electrons.diameter)
         for n in range(self.electrons.count):
-            gradient[n] = gradient[n] + scaled(1 / (self.total * self.electrons.diameter), conj(self.lowered[n]))
+            gradient[n] = gradient[n] + scaled(scale, conj(self.lowered[n]))

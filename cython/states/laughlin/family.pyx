@@ -29,7 +29,7 @@ cdef class LaughlinFamily(Family):
 
     cdef Guide guide(self):
         if self.power == 1:
-            raise ValueError("at m = 1 the exciton's weight has heavy tails; the family 'filled' gives that gap")
+            raise ValueError("at m = 1 the exciton's weight has heavy tails; use the family 'filled'")
         return LaughlinGuide(self.electrons, self.power)
 
     cdef Wavefunction sampled_by_paper(self):
