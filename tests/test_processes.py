@@ -127,6 +127,19 @@ def test_a_forked_child_samples_or_says_why_not(tmp_path):
     assert run_python(FORK.format(str(tmp_path)), timeout=60).stdout.split() == ["True", "True"]
 
 
+def test_a_forked_child_that_is_first_to_use_polars_works():
+    code = """
+import os, polars as pl, hallmc as hm
+for use in (lambda: None, lambda: pl.read_csv(b"x\\n1").group_by("x").len()):
+    if os.fork() == 0:
+        use()
+        print(len(hm.load_tables().energy) > 0, flush=True)
+        os._exit(0)
+    os.wait()
+"""
+    assert run_python(code).stdout.split() == ["True", "True"]
+
+
 def test_a_non_finite_sample_stops_the_run(monkeypatch, tmp_path):
     monkeypatch.setattr(lattice, "jittered", lambda n, chains, *_: np.tile([1.0 + 0j, 0], (chains, n, 1)))
     with pytest.raises(FloatingPointError, match="non-finite sample"):

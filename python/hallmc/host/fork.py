@@ -1,9 +1,11 @@
-"""Polars's threads do not survive a fork, and a child that needs them waits for ever."""
+"""Polars's threads do not survive a fork, and a child that needs them hangs, or now and then crashes."""
 
+import contextlib
 import functools
 import io
 import os
-import threading
+import signal
+import warnings
 from pathlib import Path
 
 import hallmc
@@ -22,20 +24,42 @@ def require_polars(feature: str) -> None:
 
 @functools.cache
 def _polars_works(process: int) -> bool:
-    """In a forked child, tries it where a hang does no harm."""
     if process == hallmc._IMPORTED_IN and not _forked():
         return True
+    return _has_its_own_threads() or _works_in_a_copy()
+
+
+def _has_its_own_threads() -> bool:
+    """Polars starts them once, so then the parent had not."""
+    for name in Path("/proc/self/task").glob("*/comm"):
+        with contextlib.suppress(OSError):  # the thread has ended
+            if name.read_bytes().startswith(b"polars-"):
+                return True
+    return False
+
+
+def _works_in_a_copy() -> bool:
+    """Tries it in a further fork, where neither a hang nor a crash does harm."""
     import polars as pl
 
-    def use_every_pool() -> None:
-        frame, parquet = pl.read_csv(pl.DataFrame({"x": [1, 2]}).write_csv().encode()), io.BytesIO()
-        frame.write_parquet(parquet)
-        pl.read_parquet(parquet.getvalue()).lazy().group_by("x").len().collect().to_numpy()
-
-    probe = threading.Thread(target=use_every_pool, daemon=True)
-    probe.start()
-    probe.join(PATIENCE_SECONDS)
-    return not probe.is_alive()
+    reader, writer = os.pipe()
+    with warnings.catch_warnings(action="ignore"):  # of forking with threads
+        copy = os.fork()
+    if copy == 0:
+        try:
+            signal.signal(signal.SIGALRM, signal.SIG_DFL)
+            signal.setitimer(signal.ITIMER_REAL, PATIENCE_SECONDS)
+            frame, parquet = pl.read_csv(pl.DataFrame({"x": [1, 2]}).write_csv().encode()), io.BytesIO()
+            frame.write_parquet(parquet)
+            pl.read_parquet(parquet.getvalue()).lazy().group_by("x").len().collect().to_numpy()
+            os.write(writer, b"!")
+        finally:
+            os._exit(0)
+    os.close(writer)
+    with open(reader, "rb") as answer, contextlib.suppress(ChildProcessError):
+        worked = bool(answer.read())
+        os.waitpid(copy, 0)
+    return worked
 
 
 def _forked() -> bool:
