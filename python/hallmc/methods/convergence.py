@@ -86,6 +86,12 @@ def plus(first: Result, second: Result) -> Result:
     return replace(total, systematic=math.hypot(first.systematic, second.systematic))
 
 
+def times(first: Result, second: Result) -> Result:
+    """A product, as `plus` is a sum."""
+    terms = combine([first], [second.value], 0.0), combine([second], [first.value], 0.0)
+    return replace(plus(*terms), value=first.value * second.value)
+
+
 def recentred(sampler: Sampler, result: Result) -> Result:
     """With the bias undone that a long tail on one side gives it."""
     parts = result.parts
@@ -142,6 +148,32 @@ def squeeze(
         converge(sampler, lambda: [replace(r, systematic=0.0) for r in assess()], [x or 1e30 for x in tight])
         results = converge(sampler, assess, targets, refinable)
     return results
+
+
+def refine(
+    sampler: Sampler,
+    assessor: Callable[[list[int], int], Callable[[], list[Result]]],
+    targets: Sequence[float],
+    refinements: int,
+    tolerated: Sequence[float] | None,
+) -> list[Result]:
+    """`assessor` takes the results' indices and a refinement, which lessens their systematic errors.
+
+    Results go on to the next while they miss their targets. If errors are `tolerated`, they first squeeze
+    into those, and stop there.
+    """
+    results: dict[int, Result] = {}
+    unmet, last = list(range(len(targets))), 0 if sampler.sweeps else refinements
+    for refinement in range(last + 1):
+        assess = assessor(unmet, refinement)
+        found = converge(sampler, assess, [targets[i] for i in unmet], refinement < last)
+        if tolerated:
+            found = squeeze(sampler, assess, [tolerated[i] for i in unmet], refinement < last)
+        results |= dict(zip(unmet, found, strict=True))
+        unmet = [i for i in unmet if results[i].excess((tolerated or targets)[i]) > 1]
+        if not unmet:
+            break
+    return [results[i] for i in range(len(targets))]
 
 
 def _room(result: Result, target: float, first: bool) -> float:

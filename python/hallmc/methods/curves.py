@@ -1,18 +1,18 @@
 """Whole curves in r_s at infinite N, as the tables need them.
 
 What is costly but smooth is measured at a few r_s and at small sizes, and interpolated: diffusion's gain,
-and the change that mixing makes to a composite fermion's gap. Both vanish at r_s = 0.
+and the factor by which mixing lowers a composite fermion's gap.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from hallmc.methods import diffusion, limit
-from hallmc.methods.convergence import Result, combine, plus, squeeze
+from hallmc.methods.convergence import Result, combine, plus, refine, squeeze, times
 from hallmc.methods.options import Method, Options, Row
 from hallmc.methods.problem import Problem
 from hallmc.methods.scan import best_alphas, scan
@@ -31,8 +31,7 @@ class Grid(NamedTuple):
 
 
 CHANGES, GAINS = Grid(0.35, 0.0), Grid(0.7, 0.7)
-# Shares of an error. A variational result's in one by diffusion, and an unmixed gap's in a variational one:
-VARIATIONAL_ENERGY, VARIATIONAL_GAP, UNMIXED = 0.55, 0.75, 0.8
+VARIATIONAL_ENERGY, VARIATIONAL_GAP = 0.55, 0.75  # their shares of the error of a result by diffusion
 # A composite fermion's energy is noisiest at weak mixing, where the gain is cheap, so there it takes more.
 WEAKLY_MIXED_ENERGY, WEAK_RS = 0.85, 5.0
 TOLERATED = 0.75  # the share that a variational energy may take before its sizes grow
@@ -46,36 +45,51 @@ def solve(
     """By the problem's method, and variationally. Each interaction's rows ascend from r_s = 0."""
     plain = replace(problem, options=replace(problem.options, method="variational"))
     gap, projected = problem.measurement.gap, problem.options.method == "diffusion"
-    costly, allowed = problem.state.grade == Grade.EVERY_ROW, np.array(targets)
-    by_changes = gap and costly
+    costly = problem.state.grade == Grade.EVERY_ROW
     share = (VARIATIONAL_GAP if gap else VARIATIONAL_ENERGY) if projected else 1.0
+    curves = _curves(sampler, plain, rows, targets) if projected or (gap and costly) else []
 
-    with sampler.aside(stored=True) as pilot:
-        largest = limit.sizes(problem.state, ENERGY, 0)[-1]
-        alphas = (
-            best_alphas(pilot, plain.options, problem.state, largest, rows) if by_changes or projected else []
-        )
-    groups = [list(each) for _, each in groupby(range(len(rows)), lambda k: rows[k].interaction)]
-    curves = [
-        _Curve(sampler, plain, [rows[k] for k in each], [alphas[k] for k in each], allowed[each])
-        for each in groups * bool(alphas)
-    ]
-    if by_changes:
-        strictest = [UNMIXED * share * curve.targets.min() for curve in curves]
-        unmixed = plain.solve(sampler, [curve.rows[0] for curve in curves], strictest, refinements)
-        by_curve = [x.gaps(start, share, refinements) for x, start in zip(curves, unmixed, strict=True)]
+    if gap and costly:
+        variational = _scaled_gaps(sampler, plain, curves, [share * x for x in targets], refinements)
     else:
         weak = np.array([costly / (1 + (row.rs / WEAK_RS) ** 2) for row in rows])
         shares = share + weak * max(WEAKLY_MIXED_ENERGY - share, 0)
-        tolerated = list(np.maximum(shares, TOLERATED) * allowed)
-        results = plain.solve(sampler, rows, list(shares * allowed), refinements, tolerated)
-        by_curve = [[results[k] for k in each] for each in groups]
+        tolerated = list(np.maximum(shares, TOLERATED) * targets)
+        variational = plain.solve(sampler, rows, list(shares * targets), refinements, tolerated)
 
-    found: dict[Method, list[Result]] = {"variational": [x for each in by_curve for x in each]}
+    found: dict[Method, list[Result]] = {"variational": variational}
     if projected:
-        pairs = zip(curves, by_curve, strict=True)
-        found["diffusion"] = [x for curve, each in pairs for x in curve.projected(each)]
+        found["diffusion"] = [x for curve in curves for x in curve.projected(variational[curve.part])]
     return found
+
+
+def _curves(
+    sampler: Sampler, problem: Problem, rows: Sequence[Row], targets: Sequence[float]
+) -> list["_Curve"]:
+    with sampler.aside(stored=True) as pilot:
+        largest = limit.sizes(problem.state, ENERGY, 0)[-1]
+        alphas = best_alphas(pilot, problem.options, problem.state, largest, rows)
+    starts = [k for k, row in enumerate(rows) if not k or row.rs <= rows[k - 1].rs]
+    parts = [slice(*ends) for ends in pairwise([*starts, len(rows)])]
+    return [_Curve(sampler, problem, k, rows[k], alphas[k], np.array(targets[k])) for k in parts]
+
+
+def _scaled_gaps(
+    sampler: Sampler, problem: Problem, curves: Sequence["_Curve"], targets: Sequence[float], refinements: int
+) -> list[Result]:
+    """The unmixed gap times a factor, which depends so little on N that smaller sizes give it."""
+
+    def assessor(wanted: list[int], refinement: int) -> Callable[[], list[Result]]:
+        unmixed = problem.assessor(sampler, [curve.rows[0] for curve in curves], refinement)
+        factors = [curve.factors(refinement - 1) for curve in curves]
+
+        def assess() -> list[Result]:
+            gaps = [times(gap, x) for gap, each in zip(unmixed(), factors, strict=True) for x in each()]
+            return [gaps[k] for k in wanted]
+
+        return assess
+
+    return refine(sampler, assessor, targets, refinements, targets)
 
 
 @dataclass(frozen=True)
@@ -84,22 +98,14 @@ class _Curve:
 
     sampler: Sampler
     problem: Problem
-    rows: list[Row]
+    part: slice  # of all the rows
+    rows: Sequence[Row]
     alphas: list[float]
     targets: Floats
 
-    def gaps(self, unmixed: Result, share: float, refinements: int) -> list[Result]:
-        """The variational ones. They start from smaller sizes than the unmixed gap has."""
-        targets = _left(share * self.targets, unmixed.error)
-        for refinement in range(-1, refinements + 1):
-            assess = self._changes(refinement, targets)
-            changes = squeeze(self.sampler, assess, list(targets), refinable=refinement < refinements)
-            if self.sampler.sweeps or all(x.excess(t) <= 1 for x, t in zip(changes, targets, strict=True)):
-                break
-        return [plus(unmixed, change) for change in changes]
-
     def projected(self, variational: Sequence[Result]) -> list[Result]:
-        targets = _left(self.targets, np.array([x.error for x in variational]))
+        used = np.array([x.error for x in variational])
+        targets = np.sqrt(np.maximum(self.targets**2 - used**2, (LEAST_SHARE * self.targets) ** 2))
         nodes, subject = self._nodes(GAINS), (self.problem.measurement, self.problem.state)
         gains = [
             diffusion.gain(self.sampler, self._fixed(k), *subject, self.rows[k], BETWEEN_NODES * targets[k])
@@ -108,12 +114,12 @@ class _Curve:
         noise = np.array([0.0, *(gain().statistical for gain in gains)])
 
         def assess() -> list[Result]:
-            return self._smooth(GAINS, [Result(0.0, 0.0), *(gain() for gain in gains)], noise)
+            return self._changes(GAINS, [Result(0.0, 0.0), *(gain() for gain in gains)], noise)
 
         return list(map(plus, variational, squeeze(self.sampler, assess, list(targets))))
 
-    def _changes(self, refinement: int, targets: Floats) -> Callable[[], list[Result]]:
-        """Smooth in r_s at each size, and then extrapolated."""
+    def factors(self, refinement: int) -> Callable[[], list[Result]]:
+        """Of each row's gap over the unmixed one. They are smoothed at each size, and then extrapolated."""
         measurement, state, nodes = self.problem.measurement, self.problem.state, self._nodes(CHANGES)
         sizes = limit.sizes(state, measurement, refinement)
         scans = [
@@ -123,13 +129,17 @@ class _Curve:
 
         def assess() -> list[Result]:
             # The targets stand for the noise, which so cannot bias the weights.
-            by_size = [self._smooth(CHANGES, [x.assess()[0] for x in each], targets[nodes]) for each in scans]
-            return [
+            by_size = [
+                self._changes(CHANGES, [x.assess()[0] for x in each], self.targets[nodes], relative=True)
+                for each in scans
+            ]
+            changes = [
                 limit.extrapolate(state, measurement, sizes, results, np.zeros(len(sizes)))
                 if row.mixed
                 else Result(0.0, 0.0)
                 for row, *results in zip(self.rows, *by_size, strict=True)
             ]
+            return [replace(change, value=1 + change.value) for change in changes]
 
         return assess
 
@@ -151,16 +161,21 @@ class _Curve:
         options = self.problem.options
         return replace(options, alpha=self.alphas[row], seed=options.seed ^ (row + 1) << 48)
 
-    def _smooth(self, grid: Grid, results: Sequence[Result], noise: Floats) -> list[Result]:
-        """Each row's change since r_s = 0."""
-        values = np.array([result.value for result in results])
-        places = self._places(grid)
+    def _changes(
+        self, grid: Grid, results: Sequence[Result], noise: Floats, relative: bool = False
+    ) -> list[Result]:
+        """Each row's since r_s = 0, from the nodes' results. It may be `relative` to the first of those."""
+        values, places = np.array([result.value for result in results]), self._places(grid)
         weights, misses = smoothing.changes(places[self._nodes(grid)], values, noise, places)
+        changes = weights @ values
+        if relative:
+            changes, weights, misses = changes / values[0], weights / values[0], misses / values[0]
+            weights[:, 0] -= changes / values[0]  # the denominator's noise
         return [
-            replace(combine(results, each, miss), alpha=alpha) if row.mixed else Result(0.0, 0.0)
-            for row, alpha, each, miss in zip(self.rows, self.alphas, weights, misses, strict=True)
+            replace(combine(results, each, miss), value=float(x), alpha=alpha)
+            if row.mixed
+            else Result(0.0, 0.0)
+            for row, alpha, x, each, miss in zip(
+                self.rows, self.alphas, changes, weights, misses, strict=True
+            )
         ]
-
-
-def _left(targets: Floats, used: Floats | float) -> Floats:
-    return np.asarray(np.sqrt(np.maximum(targets**2 - used**2, (LEAST_SHARE * targets) ** 2)))

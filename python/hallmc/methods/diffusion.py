@@ -19,12 +19,17 @@ from hallmc.sampling.measurements import Measurement
 STRONGEST_GUIDE = 1.4
 # The same over its value by `grid.guess`, for a guide that needs no check.
 USUAL_GUIDES = (0.7, 1.1)
-# The gain nears its limit as N to minus this power. The sphere's curvature gives 1, and the Jastrow factor's
-# image term 3/4. The share of the extrapolation that counts as its error covers both.
+# The gain nears its limit about as N to minus this power. The sphere's curvature gives 1, and the Jastrow
+# factor's image term 3/4. This share of the extrapolation counts as its error.
 SIZE_POWER, SIZE_DOUBT = 0.85, 0.2
+# At integer fillings those two terms oppose each other, and an energy's gain hardly grows before N = 20. Two
+# sizes then miss (this/N)² of it, with N the smaller. At 1/3 they miss nothing, so this falls as ν² below 1.
+UNSETTLED = 4.0
+UNSETTLED_SHARE = 0.55  # of a target, which sizes are chosen to leave to that
 # An error of 1/x of the gain at the smallest size needs about (this x)^(1/SIZE_POWER) electrons. Where
 # size is costly, it pays to leave the extrapolation most of the error.
 SIZE_NEED, COSTLY_SIZE_NEED, LARGEST_SIZE = 1.35, 0.65, 64
+SIZE_RATIO = 2.5
 RETRIES, RETRY_GROWTH = 2, 1.4
 COARSE_STEPS = 0.02  # time steps are doubled for an error above this share of the gain
 _STUCK = "the time steps are too long"
@@ -77,7 +82,7 @@ def assessor(
 ) -> Callable[[], list[Result]]:
     """For mixed rows. Infinite N is the guide's variational limit plus the gain, from two small sizes."""
     sizes = [electrons] if electrons else _gain_sizes(state, measurement, 1.5**refinement)
-    plans = []
+    plans, unsettled = [], _unsettled(state, measurement)
     for row, guide in zip(rows, guides(sampler, options, state, sizes[-1], rows), strict=True):
         fixed = replace(options, alpha=guide.alpha)
         projections = [Projection(sampler, fixed, measurement, state, n, row, refinement) for n in sizes]
@@ -91,7 +96,7 @@ def assessor(
         return [
             guide.checked(each[0].total(), energy=not measurement.gap)
             if variational is None
-            else guide.checked(plus(variational()[0], _in_the_limit(sizes, each)), energy=False)
+            else guide.checked(plus(variational()[0], _in_the_limit(sizes, each, unsettled)), energy=False)
             for guide, each, variational in plans
         ]
 
@@ -108,17 +113,21 @@ def gain(
     smaller, larger = _gain_sizes(state, measurement, 1.0)
     ratio = abs(Projection(sampler, options, measurement, state, smaller, row, -1).gain().value) / target
     need = COSTLY_SIZE_NEED if measurement.gap or state.grade != Grade.PAIRS else SIZE_NEED
-    growth = max(1.0, min((need * ratio) ** (1 / SIZE_POWER), LARGEST_SIZE) / larger)
+    unsettled = _unsettled(state, measurement)
+    wanted = max(
+        (need * ratio) ** (1 / SIZE_POWER), SIZE_RATIO * unsettled * math.sqrt(ratio / UNSETTLED_SHARE)
+    )
+    growth = max(1.0, min(wanted, LARGEST_SIZE) / larger)
     refinement = -1 if ratio < 1 / COARSE_STEPS else 0
     for retries in reversed(range(1 if sampler.sweeps else RETRIES + 1)):
         sizes = _gain_sizes(state, measurement, growth)
         projections = [Projection(sampler, options, measurement, state, n, row, refinement) for n in sizes]
-        assess = partial(_in_the_limit, sizes, projections)
+        assess = partial(_in_the_limit, sizes, projections, unsettled)
         watched = partial(_unless_stuck, assess, projections if refinement < 0 and retries else [])
         (result,) = squeeze(sampler, watched, [target], refinable=retries > 0)
         if result.systematic < MOST_SYSTEMATIC * target and result.doubt != _STUCK:
             break
-        by_size = SIZE_DOUBT * abs(result.value - projections[-1].gain().value)
+        by_size = _size_error(result.value, projections[-1].gain().value, unsettled / sizes[0])
         if result.doubt != _STUCK and by_size > result.systematic / math.sqrt(2):
             growth *= RETRY_GROWTH
         else:
@@ -133,11 +142,22 @@ def _unless_stuck(assess: Callable[[], Result], watched: Sequence[Projection]) -
 
 def _gain_sizes(state: TrialState, measurement: Measurement, growth: float) -> list[int]:
     wanted = max(8, state.span(measurement.gap).smallest / 2) * growth
-    smaller = state.nearest_size(min(wanted, state.sizes[-1] / 2.5))
-    return [smaller, state.nearest_size(2.5 * smaller)]
+    smaller = state.nearest_size(min(wanted, state.sizes[-1] / SIZE_RATIO))
+    return [smaller, state.nearest_size(SIZE_RATIO * smaller)]
 
 
-def _in_the_limit(sizes: Sequence[int], projections: Sequence[Projection]) -> Result:
+def _unsettled(state: TrialState, measurement: Measurement) -> float:
+    return 0.0 if measurement.gap else UNSETTLED * min(1.0, float(state.filling)) ** 2
+
+
+def _size_error(extrapolated: float, last: float, unsettled: float) -> float:
+    return math.hypot(SIZE_DOUBT * (extrapolated - last), unsettled**2 * extrapolated)
+
+
+def _in_the_limit(sizes: Sequence[int], projections: Sequence[Projection], unsettled: float) -> Result:
     small, large = (projection.gain() for projection in projections)
     beyond = 1 / ((sizes[1] / sizes[0]) ** SIZE_POWER - 1)
-    return combine([small, large], [-beyond, 1 + beyond], SIZE_DOUBT * beyond * (large.value - small.value))
+    value = large.value + beyond * (large.value - small.value)
+    return combine(
+        [small, large], [-beyond, 1 + beyond], _size_error(value, large.value, unsettled / sizes[0])
+    )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import product
 
 from hallmc.methods import defaults, diffusion, limit
-from hallmc.methods.convergence import Result, converge, fewest_records, squeeze, wanted_records
+from hallmc.methods.convergence import Result, fewest_records, refine, wanted_records
 from hallmc.methods.options import Options, Row
 from hallmc.methods.scan import scan
 from hallmc.physics.interactions import COULOMB
@@ -54,19 +54,13 @@ class Problem:
         tolerated: Sequence[float] = (),
     ) -> list[Result]:
         """A row is refined while its error is above what is `tolerated`, which by default is its target."""
-        results: dict[int, Result] = {}
-        open_rows, tolerated = list(range(len(rows))), tolerated or targets
-        last = 0 if sampler.sweeps else refinements
-        for refinement in range(last + 1):
-            assess = self.assessor(sampler, [rows[i] for i in open_rows], refinement)
-            found = converge(sampler, assess, [targets[i] for i in open_rows], refinable=refinement < last)
-            if last and self.electrons is None:
-                found = squeeze(sampler, assess, [tolerated[i] for i in open_rows], refinement < last)
-            results |= dict(zip(open_rows, found, strict=True))
-            open_rows = [i for i in open_rows if results[i].excess(tolerated[i]) > 1]
-            if not open_rows:
-                break
-        return [results[i] for i in range(len(rows))]
+        return refine(
+            sampler,
+            lambda unmet, refinement: self.assessor(sampler, [rows[i] for i in unmet], refinement),
+            targets,
+            refinements,
+            (tolerated or targets) if refinements and self.electrons is None else None,
+        )
 
     def assessor(self, sampler: Sampler, rows: Sequence[Row], refinement: int) -> Callable[[], list[Result]]:
         # With no mixing there is nothing to project.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hallmc.methods.convergence import Part, Result, combine, recentred
+from hallmc.methods.convergence import Part, Result, combine, plus, recentred
 from hallmc.methods.options import Options, Row
 from hallmc.methods.scan import scan
 from hallmc.physics.states import TrialState
@@ -51,7 +51,14 @@ POOR_GUIDE = "the guide is too poor; leave alpha to be chosen"
 
 
 def time_step(filling: float, electrons: int, alpha: float) -> float:
-    """A step that is small beside the magnetic length, the Jastrow factor's range and the nodes' spacing."""
+    """A step that is small beside the magnetic length, the Jastrow factor's range and the nodes' spacing.
+
+    Past ν = 1 the electrons' spacing sets all three: at ν = 2 and 4, steps up to 0.04 a² show no bias.
+    """
+    return first_release_step(min(filling, 1.0), electrons, alpha)
+
+
+def first_release_step(filling: float, electrons: int, alpha: float) -> float:
     step = 0.03 * min(filling, 1 / filling) / (1 + alpha * filling / 8)
     return float(f"{step * min(1.0, (24 / electrons) ** (1 / 3)):.2g}")
 
@@ -79,16 +86,17 @@ class Projection:
         else:
             self._terms, self._offset = {ENERGY: 1 / electrons}, -row.interaction.background(electrons)
 
-        step = time_step(float(state.filling), electrons, self._base.alpha)
-        released = replace(self._base, walker=Populations(row.rs, 2 * step, revision=1))
+        place = (float(state.filling), electrons, self._base.alpha)
+        old = first_release_step(*place)
         self._steps, self.by_windows = STEPS, False
-        step /= 2**refinement
+        released = replace(self._base, walker=Populations(row.rs, 2 * old, revision=1))
         if not measurement.gap and sampler.stored(released):
             self._steps = FIRST_RELEASE_STEPS
             self._walkers: list[Diffusion] = [
-                Populations(row.rs, k * step, revision=1) for k in self._steps.sizes
+                Populations(row.rs, k * old / 2**refinement, revision=1) for k in self._steps.sizes
             ]
             return
+        step = time_step(*place) / 2**refinement
         step *= min(1.0, math.sqrt(electrons / FLAT_SIZE))
         self._walkers = [Windows(row.rs, k * step, WINDOW * max(1, 1 + refinement)) for k in STEPS.sizes]
         pilots = [self._point(self._walkers[0], measured) for measured in self._terms]
@@ -109,7 +117,7 @@ class Projection:
 
     def total(self) -> Result:
         if self.by_windows:
-            return combine([self._scan(self._options).assess()[0], self.gain()], [1, 1], 0.0)
+            return plus(self._scan(self._options).assess()[0], self.gain())
         projected = self._extrapolated(_projected)
         return replace(projected, value=projected.value + self._offset)
 

@@ -8,6 +8,8 @@ from hallmc.physics.states.state import Grade, Pace, Span, TrialState
 
 # The largest default size, where the projection has an order that grows with N.
 HIGH_ORDER_SIZE = 30
+# Electrons, over n², below which an exciton's charges overlap: the gap at 3/7 rises until N = 24.
+PARTED = 2.7
 
 
 def projection_cost(numbers: tuple[int, ...], gap: bool) -> Pace:
@@ -83,13 +85,16 @@ class Composite(Levels):
         return sum(self.pace(electrons, gap)) / sum(projection_cost(self.kernel(electrons)[1], gap))
 
     def span(self, gap: bool) -> Span:
-        """Each level must be well filled."""
-        smallest = max(14 if gap else 20, 1.6 * self.levels * self.up)
-        return Span(smallest, max(50 if gap else 80, 2.4 * smallest), 6)
+        """Each level must be well filled. A gap lies on its line only once its two charges have parted."""
+        if gap:
+            smallest = max(14, PARTED * self.levels**2)
+            return Span(smallest, max(50, 2 * smallest), 6)
+        smallest = max(20, 1.6 * self.levels * self.up)
+        return Span(smallest, max(80, 2.4 * smallest), 6)
 
     def curvature(self, gap: bool, smallest: float) -> float:
-        """Jain and Kamilla's energies, from the smallest size on, have c/b below 1."""
-        return super().curvature(gap, smallest) if gap else 1.0
+        """Jain and Kamilla's energies have c/b below 1. Gaps get half of the smallest well filled size."""
+        return max(7, 0.8 * self.levels**2) if gap else 1.0
 
 
 class ReverseFlux(Composite):
