@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from hallmc.backend import backends
     from hallmc.dot import Dot, solve_dot
     from hallmc.functional import Functional
+    from hallmc.plots.choice import plot
     from hallmc.statistics.estimate import Estimate, estimate
     from hallmc.tabulation.compute import tables
     from hallmc.tabulation.tables import Tables, load_tables
@@ -38,6 +39,7 @@ __all__ = [
     "gap",
     "interactions",
     "load_tables",
+    "plot",
     "sample",
     "solve_dot",
     "spin_transitions",
@@ -56,6 +58,7 @@ _EXPORTS = {
     "backend": ("backends",),
     "dot": ("Dot", "solve_dot"),
     "functional": ("Functional",),
+    "plots.choice": ("plot",),
     "statistics.estimate": ("Estimate", "estimate"),
     "tabulation.compute": ("tables",),
     "tabulation.tables": ("Tables", "load_tables"),

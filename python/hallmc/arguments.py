@@ -93,6 +93,12 @@ def number_list(
     return [number(name, item, low, high, above=above) for item in several(name, value)]
 
 
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value := plain(value), bool):
+        raise InputTypeError(f"{name} must be True or False, not {value!r}")
+    return value
+
+
 def choice(name: str, value: Any, allowed: Sequence[Name]) -> Name:
     for option in allowed:
         if isinstance(value, str) and value == option:

@@ -1,5 +1,7 @@
 """The plain data that every layer passes around."""
 
+from dataclasses import fields
+from html import escape
 from typing import Any
 
 import numpy as np
@@ -9,7 +11,25 @@ Floats = NDArray[np.float64]
 Spinors = NDArray[np.complex128]
 
 
-class Value:
+class Shown:
+    """A base for dataclasses that a notebook shows as a table, with each frame folded below it."""
+
+    def _repr_html_(self) -> str:
+        public = {x.name: getattr(self, x.name) for x in fields(self) if x.name[0] != "_"}  # type: ignore[arg-type]
+        frames = {name: x for name, x in public.items() if hasattr(x, "_repr_html_")}
+        cells = {name: f"{x:.7g}" if isinstance(x, float | complex) else str(x) for name, x in public.items()}
+        rows = "".join(f"<tr><th>{x}</th><td>{escape(cells[x])}</td></tr>" for x in cells if x not in frames)
+        folded = "".join(
+            f"<details{' open' * (not k)}><summary>{name}</summary>{x._repr_html_()}</details>"
+            for k, (name, x) in enumerate(frames.items())
+        )
+        return f"<div><strong>{escape(self._heading())}</strong><table>{rows}</table>{folded}</div>"
+
+    def _heading(self) -> str:
+        return type(self).__name__
+
+
+class Value(Shown):
     """A base for frozen results, whose own `==` would ask a frame for its truth and fail."""
 
     def __eq__(self, other: object) -> bool:

@@ -7,6 +7,7 @@ from typing import Any
 
 import polars as pl
 
+from hallmc import arguments
 from hallmc.api import report
 from hallmc.api.conditions import Condition, Conditions, parse_conditions, parse_places
 from hallmc.api.manual import documented
@@ -17,7 +18,7 @@ from hallmc.physics.fillings import parse_states
 from hallmc.physics.states import TrialState
 from hallmc.sampling.measurements import ENERGY, GAP, Measurement
 
-_SEVERAL = "filling rs polarisation softening interaction density field softening_nm"
+_SEVERAL = "filling rs polarisation electrons softening interaction density field softening_nm"
 _LEFT_OUT = (
     "These energies leave out ħω_c (1 + P²) ν/4, which differs between the polarisations P of an integer ν"
 )
@@ -32,7 +33,7 @@ def energy(
     *,
     trial: str | None = None,
     polarisation: Any = None,
-    electrons: float | None = None,
+    electrons: Any = None,
     softening: Any = 0.0,
     interaction: Any = None,
     convention: str = "physical",
@@ -55,6 +56,7 @@ def energy(
     executor: Any = None,
     store: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
+    details: bool = False,
 ) -> pl.DataFrame:
     """The exchange-correlation energy per electron, without the cyclotron energy.
 
@@ -66,7 +68,7 @@ def energy(
     Returns
     -------
     polars.DataFrame
-        A row for each filling, polarisation, interaction and r_s, the last varying fastest. The columns are
+        A row for each filling, polarisation, N, interaction and r_s, the last fastest. The columns are
         `filling`, `electrons` (null for the limit), `softening`, `rs`, `alpha`, `energy`, its standard
         `error`, `reliable`, `convention`, `method` and `unit`. A real sample adds `kelvin`, `kelvin_error`,
         `density`, `field`, `softening_nm`, `kappa` and `cyclotron_mev`. If given, `trial` and
@@ -88,6 +90,7 @@ def energy(
         electrons,
         conditions,
         report.added(trial=trial, polarisation=polarisation),
+        arguments.flag("details", details),
     )
 
 
@@ -99,7 +102,7 @@ def gap(
     *,
     trial: str | None = None,
     polarisation: Any = None,
-    electrons: float | None = None,
+    electrons: Any = None,
     softening: Any = 0.0,
     interaction: Any = None,
     convention: str = "physical",
@@ -122,6 +125,7 @@ def gap(
     executor: Any = None,
     store: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
+    details: bool = False,
 ) -> pl.DataFrame:
     """The energy of a separated quasiparticle and quasihole, without ħω_c, at the ground state's best α.
 
@@ -149,6 +153,7 @@ def gap(
         electrons,
         conditions,
         report.added(trial=trial, polarisation=polarisation),
+        arguments.flag("details", details),
     )
 
 
@@ -158,9 +163,13 @@ def _compute(
     electrons: Any,
     conditions: Conditions,
     added: Sequence[str],
+    details: bool,
 ) -> pl.DataFrame:
     options = conditions.options
-    requests = [(pose(measurement, state, electrons, options), conditions.of(state)) for state in states]
+    sizes = arguments.several("electrons", electrons)
+    requests = [
+        (pose(measurement, state, n, options), conditions.of(state)) for state in states for n in sizes
+    ]
     plans = [(problem, [c.row for c in each], _targets(problem, each)) for problem, each in requests]
 
     if any(state.filling > 1 and state.polarisation != 1 for state in states):
@@ -170,7 +179,8 @@ def _compute(
         announce(sampler, plans, look=asked and len(plans) > 1)
         for (problem, rows, targets), (_, each) in zip(plans, requests, strict=True):
             results = problem.solve(sampler, rows, targets, REFINEMENTS * asked)
-            records += report.records(problem, each, results, targets if asked else None, added)
+            detailed = sampler if details else None
+            records += report.records(problem, each, results, targets if asked else None, added, detailed)
             sampler.release()
     return report.frame(records)
 

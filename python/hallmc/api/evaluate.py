@@ -19,14 +19,14 @@ from hallmc.physics.fillings import parse_size, parse_state
 from hallmc.physics.interactions import CONVENTIONS
 from hallmc.physics.states import TrialState
 from hallmc.sampling.point import describe
-from hallmc.values import Spinors
+from hallmc.values import Shown, Spinors
 
 # Electrons closer than this, in diameters, coincide to within rounding.
 COINCIDENT = 1e-14
 
 
 @dataclass(frozen=True)
-class Evaluation:
+class Evaluation(Shown):
     """A state at one configuration, as `evaluate` returns it.
 
     Attributes

@@ -29,8 +29,10 @@ def parse_choices(
         if any(softenings) or softening_nm is not None or convention == "paper":
             raise InputValueError("interaction needs convention 'physical', and no softening or softening_nm")
         given = [interaction] if callable(interaction) else arguments.several("interaction", interaction)
-        several_units = len({x.unit for x in given if isinstance(x, Recipe) and x.length is not None}) > 1
-        return [_general(x, real, f" {k}" * (len(given) > 1), several_units) for k, x in enumerate(given, 1)]
+        # Labels name their units where those differ, or are not a real sample's usual one.
+        found = {x.unit for x in given if isinstance(x, Recipe) and x.length is not None}
+        with_unit = len(found | ({"nm"} if real else set())) > 1
+        return [_general(x, real, f" {k}" * (len(given) > 1), with_unit) for k, x in enumerate(given, 1)]
     if softening_nm is not None:
         if not real or any(softenings) or convention == "paper":
             raise InputValueError(

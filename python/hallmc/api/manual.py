@@ -42,6 +42,11 @@ KEYWORDS = {
     "executor": ("optional", "A `concurrent.futures` executor or a Dask client, which does the sampling."),
     "store": ("path, optional", "A folder that keeps the samples, so that the same call resumes."),
     "progress": ("bool, optional", "Whether to show a bar. By default, on a terminal or in a notebook."),
+    "details": (
+        "bool",
+        "Adds `doubt` (why a row is not `reliable`, or empty), `statistical_error`, `systematic_error`, and "
+        "the `sweeps` and `seconds` of the samples behind the row. Rows may share those.",
+    ),
 }
 
 

@@ -11,6 +11,7 @@ from hallmc.methods.convergence import Result
 from hallmc.methods.problem import Problem
 from hallmc.physics import units
 from hallmc.physics.states import TrialState
+from hallmc.running.sampler import Sampler
 
 Record = dict[str, Any]
 
@@ -22,7 +23,8 @@ TYPES |= dict.fromkeys(
     ("convention", "method", "unit", "quantity", "trial", "polarisation", "below", "above", "interaction"),
     pl.String,
 )
-TYPES["misprint"] = pl.String
+TYPES |= {"misprint": pl.String, "doubt": pl.String, "sweeps": pl.Int64}
+DETAILS = ("doubt", "statistical_error", "systematic_error", "sweeps", "seconds")
 
 
 def added(**keywords: Any) -> list[str]:
@@ -57,14 +59,24 @@ def of_sample(condition: Condition, result: Result, electrons: int | None) -> Re
     }
 
 
+def details(sampler: Sampler | None, result: Result, doubt: str, conversion: float = 1.0) -> Record:
+    """The columns that `details=True` adds, for which a sampler is given."""
+    if sampler is None:
+        return {}
+    cost, errors = sampler.cost(result.parts), (result.statistical, abs(result.systematic))
+    values = (doubt, *(error * conversion for error in errors), cost.sweeps, cost.seconds)
+    return dict(zip(DETAILS, values, strict=True))
+
+
 def records(
     problem: Problem,
     conditions: Sequence[Condition],
     results: Sequence[Result],
     targets: Sequence[float] | None,
     added: Sequence[str],
+    detailed: Sampler | None = None,
 ) -> list[Record]:
-    """`targets` are the errors that the user asked for, if any."""
+    """`targets` are the errors that the user asked for, if any. For `details`, the sampler is given."""
     rows, doubts = [], []
     for condition, result in zip(conditions, results, strict=True):
         row, softening, unit, conversion, *_ = condition
@@ -89,6 +101,7 @@ def records(
             | of_sample(condition, result, problem.electrons)
             | labels(problem.state, added)
             | condition.labels
+            | details(detailed, result, doubt, conversion)
         )
 
     caution(f"the {problem.measurement.name} at filling {problem.state}", doubts, results, targets)

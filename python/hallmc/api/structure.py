@@ -92,6 +92,7 @@ def structure(
     executor: Any = None,
     store: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
+    details: bool = False,
 ) -> Structure:
     """g(r) and S(q) of the best variational state, or of the fixed-phase state that it guides to.
 
@@ -118,6 +119,7 @@ def structure(
     conditions = parse_conditions(options, places, softening, softening_nm, interaction, "e2/eps_a")
     condition = arguments.single("softening or interaction", conditions.of(state))
     condition.row.interaction.check(n, state.contact(gap=False))
+    details = arguments.flag("details", details)
     with options.sampler() as sampler:
         found = correlations(sampler, options, state, n, condition.row)
 
@@ -129,9 +131,13 @@ def structure(
     if polarisation is not None:
         g += _columns("g_parallel", "g_parallel_error", found.parallel)
         g += _columns("g_opposite", "g_opposite_error", found.opposite or [None] * len(found.g))
+    s = [pl.Series("wavevector", found.wavevectors), *_columns("s", "error", found.s)]
+    if details:
+        for columns, each in ((g, found.g), (s, found.s)):
+            columns += report.frame([report.details(sampler, x, x.first_doubt) for x in each]).get_columns()
     return Structure(
         pl.DataFrame(g),
-        pl.DataFrame([pl.Series("wavevector", found.wavevectors), *_columns("s", "error", found.s)]),
+        pl.DataFrame(s),
         str(state.filling),
         n,
         condition.row.rs,

@@ -53,6 +53,7 @@ def spin_transitions(
     executor: Any = None,
     store: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
+    details: bool = False,
 ) -> pl.DataFrame:
     """The critical Zeeman splittings gμB of a fraction, at infinite N.
 
@@ -85,12 +86,13 @@ def spin_transitions(
     ladders = [_ladder(each) for each in arguments.several("filling", filling)]
     requests = [(states, conditions.of(states[0])) for states in ladders]
 
-    records = []
+    records, details = [], arguments.flag("details", details)
     with options.sampler() as sampler:
         for states, each in requests:
-            for condition, record in _crossings(sampler, options, states, each):
+            for condition, result, doubt, record in _crossings(sampler, options, states, each):
                 thickness = {} if softening is None else {"softening": condition.softening}
-                records.append(record | thickness | condition.labels)
+                more = report.details(sampler if details else None, result, doubt, condition.conversion)
+                records.append(record | thickness | condition.labels | more)
     return report.frame(records)
 
 
@@ -112,7 +114,8 @@ def _ladder(filling: Any) -> list[TrialState]:
 
 def _crossings(
     sampler: Sampler, options: Options, states: list[TrialState], conditions: list[Condition]
-) -> list[tuple[Condition, Record]]:
+) -> list[tuple[Condition, Result, str, Record]]:
+    """Each crossing, with its doubt and its first columns."""
     slope = float(2 / (states[1].polarisation - states[0].polarisation))  # the same between all neighbours
     problems, rows = [Problem(ENERGY, state, None, options) for state in states], [c.row for c in conditions]
     asked = [options.error / c.conversion for c in conditions] if options.error else None
@@ -130,8 +133,9 @@ def _crossings(
     for condition, *row in zip(conditions, *energies, strict=True):
         for (below, above), pair in zip(pairwise(states), pairwise(row), strict=True):
             # The two systematic errors are taken as independent.
-            doubt = slope * math.hypot(*(x.systematic for x in pair))
-            result = replace(combine(pair, [-slope, slope], 0.0), systematic=doubt)
+            systematic = slope * math.hypot(*(x.systematic for x in pair))
+            result = replace(combine(pair, [-slope, slope], 0.0), systematic=systematic)
+            doubt = below.flaw or result.first_doubt
             record = {
                 "filling": str(below.filling),
                 "rs": condition.row.rs,
@@ -139,12 +143,12 @@ def _crossings(
                 "above": str(above.polarisation),
                 "zeeman": result.value * condition.conversion,
                 "error": result.error * condition.conversion,
-                "reliable": not (result.first_doubt or below.flaw),
+                "reliable": not doubt,
                 "method": options.method,
                 "unit": condition.unit,
             }
             results.append(result)
-            found.append((condition, record | report.of_sample(condition, result, None)))
+            found.append((condition, result, doubt, record | report.of_sample(condition, result, None)))
 
     subject = f"the spin transitions at filling {states[0].filling}"
     if states[0].flaw:

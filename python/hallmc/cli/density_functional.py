@@ -83,7 +83,7 @@ def xc(
         functional.export(exported)
     else:
         _export(exported, grid, repr(functional))
-    save_plot(picture, "functional_figure", grid)
+    save_plot(picture, grid)
 
 
 def _functional(model: Any, thickness: float, cusps: bool, tables: str | None) -> "hallmc.Functional":
@@ -188,7 +188,7 @@ def dot(
             shown.advance(1)
     sweep = pl.DataFrame(rows)
     print_frame(sweep, form)
-    save_plot(picture, "dot_figure", sweep, profiles)
+    save_plot(picture, sweep, profiles)
     if not sweep["converged"].all():
         raise Exit(FAILURE)
 

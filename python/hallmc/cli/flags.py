@@ -27,6 +27,7 @@ Rs = Annotated[list[str] | None, Option(help=f"The Landau-level mixing. {LIST}")
 Softening = Annotated[list[str] | None, Option(help=f"λ in the interaction. {LIST}")]
 Trial = Annotated[str | None, Option(help="The trial state, if not the filling's usual one.")]
 Polarisation = Annotated[list[str] | None, Option(help="(N↑ − N↓)/N, such as 1, 1/3 or 0, or a list.")]
+Sizes = Annotated[list[str] | None, Option(help=f"The size, or inf to extrapolate. {LIST}")]
 Electrons = Annotated[str | None, Option(help="The size, or inf to extrapolate.")]
 Convention = Annotated[str, Option(help="physical, or paper.")]
 Alpha = Annotated[float | None, Option(help="Fix the Jastrow factor's strength, rather than minimise.")]
@@ -42,6 +43,9 @@ Store = Annotated[str | None, Option(metavar="FOLDER", help="Keeps the samples, 
 Progress = Annotated[bool | None, Option("--progress/--no-progress", help="By default, on a terminal.")]
 Output = Annotated[Format, Option("--format", help="How results are printed.")]
 Plot = Annotated[str | None, Option(metavar="FILE", help="Draw a figure in this .png, .pdf or .svg file.")]
+Details = Annotated[
+    bool, Option("--details", help="Add each row's doubt, the parts of its error, and its cost.")
+]
 Method = Annotated[str, Option(help="variational, or diffusion.")]
 Unit = Annotated[str | None, Option(help="e2/eps_a, e2/eps_l, hartree, meV or K.")]
 Density = Annotated[list[str] | None, Option(help=f"Instead of --rs, in cm⁻². {LIST}")]

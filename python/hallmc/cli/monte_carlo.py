@@ -18,7 +18,7 @@ from hallmc.tabulation import compute, text
 from hallmc.tabulation.tables import Tables, as_text, published
 
 _FILLINGS, _SOFTENINGS = (",".join(map(str, usual)) for usual in (compute.FILLINGS, compute.SOFTENINGS))
-_LISTS = ("rs", "softening", "density", "field", "softening_nm")
+_LISTS = ("rs", "electrons", "softening", "density", "field", "softening_nm")
 _ONLY_FLAGS = ("scheduler", "form", "out", "plot")
 
 
@@ -49,13 +49,20 @@ def _call(context: Context, lists: tuple[str, ...]) -> Any:
         return getattr(hallmc, str(context.info_name).replace("-", "_"))(**keywords, executor=executor)
 
 
+def _show(context: Context, form: Format, plot: str | None) -> None:
+    picture = flags.plot_file(plot)
+    found = _call(context, _LISTS)
+    print_frame(found, form)
+    save_plot(picture, found)
+
+
 def energy_or_gap(
     context: Context,
     filling: flags.Filling,
     rs: flags.Rs = None,
     trial: flags.Trial = None,
     polarisation: flags.Polarisation = None,
-    electrons: flags.Electrons = None,
+    electrons: flags.Sizes = None,
     softening: flags.Softening = None,
     convention: flags.Convention = "physical",
     alpha: flags.Alpha = None,
@@ -86,9 +93,11 @@ def energy_or_gap(
     scheduler: flags.Scheduler = None,
     store: flags.Store = None,
     progress: flags.Progress = None,
+    details: flags.Details = False,
+    plot: flags.Plot = None,
     form: flags.Output = Format.table,
 ) -> None:
-    print_frame(_call(context, _LISTS), form)
+    _show(context, form, plot)
 
 
 def spin_transitions(
@@ -122,10 +131,12 @@ def spin_transitions(
     scheduler: flags.Scheduler = None,
     store: flags.Store = None,
     progress: flags.Progress = None,
+    details: flags.Details = False,
+    plot: flags.Plot = None,
     form: flags.Output = Format.table,
 ) -> None:
     """The Zeeman energies at which a fraction changes its polarisation."""
-    print_frame(_call(context, _LISTS), form)
+    _show(context, form, plot)
 
 
 def tables(
@@ -161,11 +172,14 @@ def tables(
     scheduler: flags.Scheduler = None,
     store: flags.Store = None,
     progress: flags.Progress = None,
+    details: flags.Details = False,
+    plot: flags.Plot = None,
     form: flags.Output = Format.table,
 ) -> None:
     """The parameter tables: rational fits of the energy and the gap in rs."""
     if out is not None:
         files.writable_folder("out", out)
+    picture = flags.plot_file(plot)
     found: Tables = _call(context, ("rs", "softening"))
     try:
         if form == Format.table:
@@ -177,6 +191,7 @@ def tables(
     finally:  # a failure to print must not cost the files
         if out is not None:
             say(f"Wrote {len(found.write(out))} files in {out}", sys.stderr)
+    save_plot(picture, found)
 
 
 def _one_frame(found: Tables) -> pl.DataFrame:
@@ -215,7 +230,6 @@ def structure(
     mass: flags.Mass = None,
     dielectric: flags.Dielectric = None,
     softening_nm: Annotated[float | None, Option(help="A real sample's λ in nm.")] = None,
-    plot: flags.Plot = None,
     well: interactions.Well = None,
     barrier_mev: interactions.BarrierMev = None,
     heterojunction: interactions.Heterojunction = None,
@@ -231,6 +245,8 @@ def structure(
     scheduler: flags.Scheduler = None,
     store: flags.Store = None,
     progress: flags.Progress = None,
+    details: flags.Details = False,
+    plot: flags.Plot = None,
     form: flags.Output = Format.table,
 ) -> None:
     """The pair correlation g(r) and the structure factor S(q)."""
@@ -243,4 +259,4 @@ def structure(
         first = ("distance", "g", "wavevector", "s", "error")
         both = pl.concat([found.pair_correlation, found.structure_factor], how="diagonal")
         print_frame(both.select(*first, pl.exclude(first)), form)
-    save_plot(picture, "structure_figure", found)
+    save_plot(picture, found)

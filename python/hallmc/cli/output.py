@@ -23,6 +23,7 @@ _ERRORS = {name: f"{name}_error" for name in ("kelvin", "g_parallel", "g_opposit
 _ERRORS |= dict.fromkeys(("energy", "gap", "zeeman", "g", "s"), "error")
 # Columns that are the same in every row, which a table prints once.
 _SHARED = ("unit", "convention", "method")
+_DIGITS = {"alpha": 4, "statistical_error": 2, "systematic_error": 2, "seconds": 2}
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[str]], title: str | None = None) -> None:
@@ -40,14 +41,15 @@ def show(text: str) -> None:
     say(text.removesuffix("\n"), sys.stdout)
 
 
-def save_plot(path: Path | None, figure: str, *results: Any) -> None:
-    """`figure` names the function of `plots.results` that draws them."""
+def save_plot(path: Path | None, result: Any, profiles: Sequence[pl.DataFrame] = ()) -> None:
+    """A dot's sweep comes with its profiles."""
     if path is not None:
-        from hallmc import plots  # Matplotlib is slow to import
-        from hallmc.plots import results as figures
+        from hallmc import plot, plots  # Matplotlib is slow to import
+        from hallmc.plots.density_functional import sweep_figure
 
         with plots.usual_style():
-            files.write({path: plots.rendered(getattr(figures, figure)(*results), path.name)})
+            figure = sweep_figure(result, profiles) if profiles else plot(result)
+            files.write({path: plots.rendered(figure, path.name)})
 
 
 def print_frame(frame: pl.DataFrame, form: Format, title: str | None = None) -> None:
@@ -73,4 +75,4 @@ def _cell(name: str, row: dict[str, Any]) -> str:
         return "yes" if value else "NO"
     if name in _ERRORS and _ERRORS[name] in row:
         return with_error(value, row[_ERRORS[name]])
-    return f"{value:.{4 if name == 'alpha' else 7}g}" if isinstance(value, float) else str(value)
+    return f"{value:.{_DIGITS.get(name, 7)}g}" if isinstance(value, float) else str(value)

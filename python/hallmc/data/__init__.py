@@ -6,9 +6,14 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from hallmc.api import report
 from hallmc.host.fork import require_polars
 
 FIT_COLUMNS = ("softening", "filling", "a0", "a0_error", "a1", "a2", "b1", "b2")
+POINT_COLUMNS = (
+    *("quantity", "filling", "electrons", "softening", "rs", "alpha", "value", "error", "reliable"),
+    *("convention", "method", "unit", "fit"),
+)
 
 
 class Contents(NamedTuple):
@@ -34,7 +39,7 @@ def shipped(name: str) -> Contents:
     """`name` is "diffusion", "variational" or "paper"."""
     energy, gap = (_fits(f"{name}/{quantity}") for quantity in ("energy", "gap"))
     if name == "paper":
-        return Contents(energy, gap, shipped("variational").points.clear(), "paper", {})
+        return Contents(energy, gap, report.frame([], POINT_COLUMNS), "paper", {})
     points = read(f"{name}/points").cast({"electrons": pl.Int64})
     provenance = json.loads(files(__name__).joinpath(f"{name}/provenance.json").read_bytes())
     return Contents(energy, gap, points, "physical", provenance)

@@ -12,17 +12,13 @@ from unicodedata import normalize
 import polars as pl
 
 from hallmc.api import report
-from hallmc.data import FIT_COLUMNS, Contents
+from hallmc.data import FIT_COLUMNS, POINT_COLUMNS, Contents
 from hallmc.errors import InputError, InputValueError, warn
 from hallmc.host import cells
 from hallmc.physics.fillings import parse_filling, parse_state
 from hallmc.physics.interactions import CONVENTIONS
 from hallmc.physics.rational import rational
 
-POINT_COLUMNS = (
-    *("quantity", "filling", "electrons", "softening", "rs", "alpha", "value", "error", "reliable"),
-    *("convention", "method", "unit", "fit"),
-)
 _LABELS = ("trial", "polarisation", "interaction", "length")
 _OPTIONAL = ("electrons", "length", "misprint")  # the columns that may have empty cells
 _MOST_ROWS = 2_000_000
@@ -62,6 +58,7 @@ def read_folder(folder: Path) -> Contents:
 def _frame(path: Path, needed: tuple[str, ...]) -> pl.DataFrame:
     header, rows = _rows(path, needed)
     names = sorted((x for x in (*needed, *_LABELS, "misprint") if x in header), key=lambda x: x == "fit")
+    names += [name for name in report.DETAILS if name in header]
     table = {number: dict(zip(header, row, strict=False)) for number, row in rows.items()}
     # A cell such as 1,234 follows the decimal mark of the others.
     numeric = [name for name in names if report.TYPES.get(name, pl.Float64) == pl.Float64]
@@ -104,6 +101,8 @@ def _rows(path: Path, needed: tuple[str, ...]) -> tuple[list[str], dict[int, lis
 
 
 def _value(name: str, cell: str, mark: str, before: report.Record) -> Any:
+    if name == "doubt" or (name == "interaction" and cell):
+        return cell
     if not cell:
         if name in _OPTIONAL:
             return None
@@ -115,16 +114,17 @@ def _value(name: str, cell: str, mark: str, before: report.Record) -> Any:
             raise InputValueError(f"reliable must be true or false, not {cell!r}")
         return _FLAGS[cell.lower()]
     if report.TYPES.get(name) == pl.String:
-        return cell if name == "interaction" else cell.lower()
+        return cell.lower()
     readings = cells.readings(cell)
     value = readings.get(mark, next(iter(readings.values()), math.nan))
-    if not math.isfinite(value) or (name == "electrons" and value % 1):
+    whole = report.TYPES.get(name) == pl.Int64
+    if not math.isfinite(value) or (whole and value % 1):
         raise InputValueError(f"{name} must be a number, not {cell!r:.40}")
     if name in ("a0", "value", "fit") and abs(value) > _LARGEST:
         raise InputValueError(
             f"{name} is {cell}: its decimal mark was probably taken for a thousands separator"
         )
-    return int(value) if name == "electrons" else value
+    return int(value) if whole else value
 
 
 def _fraction(name: str, cell: str, before: report.Record) -> Fraction:

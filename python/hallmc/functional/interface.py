@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hallmc import data
-from hallmc.arguments import number
+from hallmc.arguments import flag, number
 from hallmc.errors import InputTypeError, InputValueError
 from hallmc.functional import local
 from hallmc.functional.arguments import broadcast, filling_array, real_array
@@ -70,10 +70,8 @@ class Functional:
         if not isinstance(self.model, str) or self.model not in get_args(ModelName):
             raise InputValueError(f"model must be 'hallmc', 'paper' or 'rasolt-perrot', not {self.model!r}")
         object.__setattr__(self, "thickness", number("thickness", self.thickness))
-        if not isinstance(self.cusps, bool | np.bool_):
-            raise InputTypeError(f"cusps must be True or False, not {self.cusps!r}")
         object.__setattr__(self, "model", str(self.model))
-        object.__setattr__(self, "cusps", bool(self.cusps))
+        object.__setattr__(self, "cusps", flag("cusps", self.cusps))
         if self.thickness and self.model != "hallmc":
             raise InputValueError(
                 f"thickness must be 0 for model {self.model!r}, not {self.thickness!r}; "

@@ -95,6 +95,10 @@ def parse_size(state: TrialState, electrons: Any, usual: int) -> int:
     if electrons is None:
         return state.usual_size(usual)
     value, sizes = arguments.plain(electrons), state.sizes
+    if isinstance(value, list | tuple | range):
+        raise InputTypeError(
+            f"electrons must be one whole number here, not {value!r}; energy and gap take several"
+        )
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise InputTypeError(f"electrons must be a whole number, not {value!r}")
     if value not in sizes:

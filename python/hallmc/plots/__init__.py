@@ -4,10 +4,28 @@ import io
 from contextlib import AbstractContextManager
 from typing import Any
 
+import matplotlib.figure
 import matplotlib.style
-from matplotlib.figure import Figure
 
 ENERGY_UNIT = r"$e^2/\epsilon a$"
+
+
+class Figure(matplotlib.figure.Figure):
+    """One that can be shown although pyplot does not know of it."""
+
+    def _repr_png_(self) -> bytes:
+        return rendered(self, ".png")
+
+    def show(self, warn: bool = True) -> None:
+        """Opens a window, as `pyplot.show` does."""
+        from matplotlib import pyplot
+
+        if self.canvas.manager is None:
+            canvas = pyplot.figure(figsize=tuple(self.get_size_inches()), dpi=self.dpi).canvas
+            self.number = canvas.figure.number
+            canvas.figure = self
+            self.set_canvas(canvas)
+        pyplot.show()
 
 
 def usual_style() -> AbstractContextManager[None]:
@@ -22,14 +40,16 @@ def rendered(figure: Figure, name: str) -> bytes:
     return content.getvalue()
 
 
-def panels(*labels: tuple[str, str]) -> tuple[Figure, list[Any]]:
-    """A row of axes, from the x and y label of each."""
-    figure = Figure(figsize=(1.6 + 4.4 * len(labels), 4.2), dpi=130, layout="constrained")
-    axes = [figure.add_subplot(1, len(labels), k + 1, xlabel=x, ylabel=y) for k, (x, y) in enumerate(labels)]
+def panels(*labels: tuple[str, str], columns: int | None = None) -> tuple[Figure, list[Any]]:
+    """Axes from the x and y label of each, by default in one row."""
+    columns = columns or len(labels)
+    rows = -(-len(labels) // columns)
+    figure = Figure(figsize=(1.6 + 4.4 * columns, 0.4 + 3.8 * rows), dpi=130, layout="constrained")
+    axes = [figure.add_subplot(rows, columns, k, xlabel=x, ylabel=y) for k, (x, y) in enumerate(labels, 1)]
     for each in axes:
         each.grid(alpha=0.25)
     return figure, axes
 
 
-def band(axes: Any, x: Any, y: Any, error: Any, colour: str) -> None:
+def band(axes: Any, x: Any, y: Any, error: Any, colour: Any) -> None:
     axes.fill_between(x, y - error, y + error, color=colour, alpha=0.25, linewidth=0)

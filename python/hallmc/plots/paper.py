@@ -6,14 +6,13 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-from matplotlib.figure import Figure
 
 from hallmc.api.report import interaction_name
 from hallmc.functional import Functional
 from hallmc.functional.fits import Tables
 from hallmc.physics import lattice
 from hallmc.physics.rational import rational
-from hallmc.plots import ENERGY_UNIT, band, panels
+from hallmc.plots import ENERGY_UNIT, Figure, band, panels
 
 ENERGY = rf"$\bar\varepsilon_\mathrm{{xc}}$ ({ENERGY_UNIT})"
 

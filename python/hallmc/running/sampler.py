@@ -1,5 +1,6 @@
 """Brings points to a given effort, from the store where it can and from the workers where it must."""
 
+import time
 from collections import deque
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -37,6 +38,14 @@ class Resources:
 
 
 @dataclass
+class Cost:
+    """Of some points' samples. The seconds are those that this call waited for them."""
+
+    sweeps: int = 0
+    seconds: float = 0.0
+
+
+@dataclass
 class _Stream:
     """The units of one team, each of which needs the one before."""
 
@@ -64,6 +73,7 @@ class Sampler:
         self.sweeps = sweeps
         self._resources = resources
         self._runs: dict[Point, _Run] = {}
+        self._costs: dict[Point, Cost] = {}  # they outlast `release`
         self._warned = False
         instruction_set = backend.load(resources.backend).instruction_set()
         self._store = Store(resources.store, instruction_set) if resources.store else None
@@ -87,6 +97,10 @@ class Sampler:
         """What is wrong with the walk, apart from its samples."""
         settled = all(stream.chains and stream.chains.settled for stream in self._runs[point].streams)
         return "" if settled else "the energy still drifted at the end of the longest warm-up"
+
+    def cost(self, points: Iterable[Point]) -> Cost:
+        costs = [self._costs[point] for point in points]
+        return Cost(sum(x.sweeps for x in costs), sum(x.seconds for x in costs))
 
     def stored(self, point: Point) -> bool:
         return self._store is not None and self._store.held(point)
@@ -126,7 +140,11 @@ class Sampler:
     def extend(self, efforts: Mapping[Point, Effort]) -> None:
         waiting: list[_Stream] = []
         for point, effort in efforts.items():
-            run = self._runs.setdefault(point, _Run(Trace() if point.raw else Series(), Effort(0, 0)))
+            if point not in self._runs:
+                self._runs[point] = _Run(Trace() if point.raw else Series(), Effort(0, 0))
+                self._costs[point] = Cost()
+            run = self._runs[point]
+            self._costs[point].sweeps = effort.total * point.sweeps_per_record
             label = f"{point.measurement.name} at ν = {point.state}, N = {point.electrons}"
             self._progress.plan(label, (effort.total - run.effort.total) * schedule.seconds_per_record(point))
             run.effort = effort
@@ -139,6 +157,7 @@ class Sampler:
         started: deque[tuple[_Stream, Job, Any]] = deque()
         try:
             while waiting or started:
+                start = time.perf_counter()
                 while waiting and len(started) < self._workers.window:
                     streams, stream = len(waiting) + len(started), waiting.popleft()
                     job = stream.next_job(self.effort(stream.point).records)
@@ -151,6 +170,7 @@ class Sampler:
                         self._store.save(job, outcome)
                 started.popleft()
                 self._absorb(stream, job, outcome)
+                self._costs[job.point].seconds += time.perf_counter() - start
                 if stream.records < self.effort(stream.point).records:
                     waiting.append(stream)
         finally:

@@ -9,7 +9,7 @@ import numpy as np
 from hallmc import arguments
 from hallmc.errors import InputTypeError, InputValueError, warn
 from hallmc.host.shield import shielded
-from hallmc.values import Floats
+from hallmc.values import Floats, Shown
 
 WINDOW = 6.0  # in autocorrelation times
 FEWEST_SAMPLES = 100
@@ -22,7 +22,7 @@ SHORTEST_TIME = 0.05  # of blocks, whose neighbours may be anticorrelated
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Estimate(Shown):
     """A mean with its standard error. It prints as -1.00392(3).
 
     Attributes
@@ -54,6 +54,9 @@ class Estimate:
 
     def __str__(self) -> str:
         return with_error(self.mean, self.error)
+
+    def _heading(self) -> str:
+        return f"Estimate {self}"
 
 
 def with_error(value: float, error: float) -> str:

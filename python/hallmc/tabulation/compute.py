@@ -61,6 +61,7 @@ def tables(
     executor: Any = None,
     store: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
+    details: bool = False,
 ) -> Tables:
     """The paper's parameter tables: rational fits in r_s of the energy and the gap.
 
@@ -99,6 +100,8 @@ def tables(
     energies = [pose(ENERGY, state, electrons, options) for state in states]
     gaps = [pose(GAP, state, electrons, options) for state in states if not state.no_gap]
 
+    details = arguments.flag("details", details)
+
     points: list[Record] = []
     fitted: dict[str, list[Record]] = {"energy": [], "gap": []}
     with options.sampler() as sampler:
@@ -120,7 +123,8 @@ def tables(
                 results = problem.solve(sampler, rows, targets, REFINEMENTS * refine)
             else:
                 results = curves.solve(sampler, problem, rows, targets, REFINEMENTS * refine)[options.method]
-            records = report.records(problem, each, results, targets if refine else None, added)
+            detailed = sampler if details else None
+            records = report.records(problem, each, results, targets if refine else None, added, detailed)
             sampler.release()
             for start in range(0, len(records), len(grid)):
                 fit, beside = fits.tabulate(quantity, records[start : start + len(grid)])

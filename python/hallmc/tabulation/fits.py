@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hallmc.api.report import Record
+from hallmc.api.report import DETAILS, Record
 from hallmc.physics.rational import COEFFICIENTS, rational
 from hallmc.values import Floats
 
@@ -23,8 +23,9 @@ def tabulate(quantity: str, records: list[Record]) -> tuple[Record, list[Record]
     row = records[0] | fit | {"a0_error": records[0]["error"]}
     points = [
         {"quantity": quantity}
-        | {"value" if name == quantity else name: x for name, x in record.items()}
+        | {"value" if name == quantity else name: x for name, x in record.items() if name not in DETAILS}
         | {"fit": value}
+        | {name: record[name] for name in DETAILS if name in record}
         for record, value in zip(records, map(float, rational(fit, rs)), strict=True)
     ]
     return row, points

@@ -8,8 +8,9 @@ from hallmc.physics.states.state import Grade, Pace, Span, TrialState
 
 # The largest default size, where the projection has an order that grows with N.
 HIGH_ORDER_SIZE = 30
-# Electrons, over n², below which an exciton's charges overlap: the gap at 3/7 rises until N = 24.
-PARTED = 2.7
+# Electrons, over n², below which an exciton's charges overlap: the gap at 3/7 rises until N = 24, and that
+# at 3/5 until 15.
+PARTED, PARTED_IN_REVERSE = 2.7, 1.7
 
 
 def projection_cost(numbers: tuple[int, ...], gap: bool) -> Pace:
@@ -115,5 +116,5 @@ class ReverseFlux(Composite):
         return self.nearest_size(min(wanted, HIGH_ORDER_SIZE))
 
     def span(self, gap: bool) -> Span:
-        smallest = max(12, 1.3 * self.levels * self.up)
+        smallest = max(12, (PARTED_IN_REVERSE if gap else 1.3) * self.levels * self.up)
         return Span(smallest, max(32 if gap else 40, 2 * smallest), 6)

@@ -1,0 +1,204 @@
+"""`plot` draws each result's own numbers, against what varies; and results show themselves in a notebook."""
+
+import math
+import pickle
+import subprocess
+from functools import cache
+
+import matplotlib.figure
+import numpy as np
+import polars as pl
+import pytest
+from support import COMMAND
+
+import hallmc as hm
+from hallmc.interactions import Cosine, Gates, Heterojunction, Well
+
+QUICK = {"electrons": 4, "error": 0.01}
+REAL = {"material": "GaAs", "electrons": 4, "error": 0.3}
+
+
+def curves(axes):
+    """x, y and the error of each set of error bars."""
+    found = []
+    for container in axes.containers:
+        ends = np.array(container.lines[2][0].get_segments())
+        found.append((ends[:, 0, 0], ends[:, :, 1].mean(axis=1), np.ptp(ends[:, :, 1], axis=1) / 2))
+    return found
+
+
+def legend(figure):
+    return [text.get_text() for each in figure.legends for text in each.get_texts()]
+
+
+@pytest.mark.parametrize(
+    ("options", "label", "places", "names"),
+    [
+        (QUICK | {"rs": [5, 0, 2]}, "$r_s$", [0, 2, 5], []),
+        (QUICK | {"rs": 3}, "$r_s$", [3], []),
+        (
+            QUICK | {"rs": [0, 2], "softening": [0, 0.5, 1]},
+            r"$\lambda$ ($a$)",
+            [0, 0.5, 1],
+            ["$r_s = 0$", "$r_s = 2$"],
+        ),
+        (QUICK | {"electrons": [4, 8], "rs": 2}, "$1/N$", [1 / 8, 1 / 4], []),
+        (REAL | {"field": [4, 8], "softening_nm": 5}, "$B$ (T)", [4, 8], []),
+        (REAL | {"density": [1e11, 2e11]}, "$n$ (cm$^{-2}$)", [1e11, 2e11], []),
+        (REAL | {"field": 8, "softening_nm": [2, 5]}, r"$\lambda$ (nm)", [2, 5], []),
+        (REAL | {"field": 8, "interaction": [Well(20), Well(30)]}, "well width (nm)", [20, 30], []),
+        (REAL | {"field": 8, "interaction": [None, Well(30), Heterojunction()]}, "", [0, 1, 2], []),
+        (
+            REAL | {"field": 8, "interaction": [Cosine(1, unit="l"), Cosine(2, unit="l")]},
+            "well width (each in its own unit)",
+            [1, 2],
+            [],
+        ),
+        (
+            QUICK | {"interaction": [Gates(1, unit="a"), Gates(2, unit="a")]},
+            r"distance to the gates ($a$ or $\ell$, as given)",
+            [1, 2],
+            [],
+        ),
+    ],
+)
+def test_the_axis_is_what_varies(options, label, places, names):
+    found = hm.energy("1/3", **options)
+    figure = hm.plot(found)
+    axes, drawn = figure.axes[0], curves(figure.axes[0])
+    assert (axes.get_xlabel(), legend(figure)) == (label, names)
+    assert ("meV" if "material" in options else r"e^2/\epsilon a") in axes.get_ylabel()
+    assert [list(x) for x, _, _ in drawn] == [pytest.approx(places)] * max(1, len(names))
+    points = sorted((y, error) for _, ys, errors in drawn for y, error in zip(ys, errors, strict=True))
+    np.testing.assert_allclose(points, sorted(found["energy", "error"].rows()), rtol=1e-9)
+
+
+def test_fillings_are_not_mistaken_for_the_sizes_and_densities_that_follow_from_them():
+    figure = hm.plot(hm.gap(["1/3", 2], field=[3, 6, 9], material="GaAs", error=3))
+    assert (figure.axes[0].get_xlabel(), legend(figure)) == ("$B$ (T)", [r"$\nu = 1/3$", r"$\nu = 2$"])
+
+
+def test_the_limit_is_at_zero_and_marked():
+    found = hm.energy(1, electrons=[6, math.inf, 12], error=2e-3)
+    line, limit = curves(hm.plot(found).axes[0])
+    assert list(line[0]) == [0, 1 / 12, 1 / 6]
+    assert np.ravel(limit) == pytest.approx([0, *found["energy", "error"].row(1)])
+
+
+def test_an_interaction_without_a_length_is_a_level_line():
+    found = hm.gap("1/3", field=8, interaction=[None, Well(20), Well(30)], **REAL)
+    axes = hm.plot(found).axes[0]
+    assert list(axes.lines[0].get_ydata()) == [found["gap"][0]] * 2
+    assert list(curves(axes)[0][0]) == [20, 30]
+
+
+def test_mev_have_an_axis_in_kelvin():
+    figure = hm.plot(hm.gap("1/3", field=[4, 8], **REAL))
+    figure.draw_without_rendering()
+    (kelvin,) = figure.axes[0].child_axes
+    assert kelvin.get_ylabel() == "gap (K)"
+    assert kelvin.get_ylim() == pytest.approx(11.6045 * np.array(figure.axes[0].get_ylim()), rel=1e-4)
+
+
+def test_doubtful_rows_are_marked():
+    found = hm.energy("1/3", [0, 2], **QUICK).with_columns(reliable=pl.col("rs") == 0)
+    figure = hm.plot(found)
+    assert (legend(figure), list(curves(figure.axes[0])[-1][0])) == (["not reliable"], [2])
+
+
+def test_concatenated_frames():
+    energies = [hm.energy("1/3", [2, 4], **QUICK, **options) for options in ({}, {"alpha": 0})]
+    assert legend(hm.plot(pl.concat(energies))) == [r"best $\alpha$", r"$\alpha = 0$"]
+    both = hm.plot(pl.concat([energies[0], hm.gap("1/3", [2, 4], **QUICK)], how="diagonal"))
+    assert [axes.get_ylabel().split()[0] for axes in both.axes] == ["energy", "gap"]
+    with pytest.raises(ValueError, match=r"one unit.*e2/eps_a and e2/eps_l"):
+        hm.plot(pl.concat([energies[0], hm.energy("1/3", unit="e2/eps_l", **QUICK)]))
+
+
+def test_tables_show_every_point_and_the_fits_through_them():
+    tables = hm.load_tables()
+    figure = hm.plot(tables)
+    assert sum(len(x) for axes in figure.axes for x, _, _ in curves(axes)) == len(tables.points)
+    starts = {
+        line.get_ydata()[0] for axes in figure.axes for line in axes.lines if len(line.get_xdata()) == 100
+    }
+    assert starts == {*tables.energy["a0"], *tables.gap["a0"]}
+
+
+@cache
+def results():
+    structure = hm.structure("2/5", polarisation=0, electrons=6, error=0.1)
+    dot, tables = hm.solve_dot(2, 1.0, 0.5), hm.tables(1, 2, softening=0, electrons=4, gap_error=0.1)
+    samples = hm.sample(1, electrons=4, softening=[0, 1])
+    objects = {"structure": structure, "dot": dot, "tables": tables, "paper": hm.load_tables("paper")}
+    objects |= {"estimate": hm.Estimate(1.5, 0.02, 1), "evaluation": hm.evaluate(1, [[1, 0], [0, 1]])}
+    frames = {
+        f"{name}.{part}": x
+        for name in ("structure", "dot", "tables")
+        for part, x in vars(objects[name]).items()
+        if isinstance(x, pl.DataFrame)
+    }
+    frames |= {"samples": samples, "lazy": samples.lazy(), "layer": Cosine(20).profile()}
+    frames["transitions"] = hm.spin_transitions("2/5", error=0.02)
+    return objects, frames | {"functional": hm.Functional(model="paper")}
+
+
+def test_every_result_has_a_labelled_figure():
+    objects, others = results()
+    assert len(others) == 12
+    for name, result in (objects | others).items():
+        figure = hm.plot(result)
+        assert isinstance(figure, matplotlib.figure.Figure)
+        assert all(axes.get_ylabel() and axes.has_data() for axes in figure.axes), name
+        assert figure._repr_png_().startswith(b"\x89PNG"), name
+    assert pickle.loads(pickle.dumps(figure)).axes[0].has_data()
+
+
+def test_objects_show_their_numbers_and_frames_in_a_notebook():
+    shown = {name: x._repr_html_() for name, x in results()[0].items()}
+    assert "Estimate 1.50(2)" in shown["estimate"]
+    assert "<th>potential</th><td>0.7071068</td>" in shown["evaluation"]
+    assert [shown[x].count("<summary>") for x in ("structure", "dot", "tables")] == [2, 2, 3]
+    assert "_ionised" not in shown["dot"]
+    assert "<b>" not in hm.Estimate(1, 1, 1, "<b>")._repr_html_()
+
+
+@pytest.mark.parametrize(
+    ("result", "kind", "message"),
+    [
+        (3, TypeError, "Polars frame or a result object"),
+        (Well(30), TypeError, r"\.profile"),
+        ([pl.DataFrame()], TypeError, "concat"),
+        (pl.DataFrame({"gap": []}), ValueError, "empty"),
+        (pl.DataFrame({"x": [1]}), ValueError, r"columns.*\['x'\]"),
+        (pl.DataFrame({"gap": [1]}), ValueError, "to plot against"),
+    ],
+)
+def test_what_cannot_be_plotted_is_refused(result, kind, message):
+    with pytest.raises(kind, match=message):
+        hm.plot(result)
+
+
+@pytest.mark.parametrize(
+    ("words", "label"),
+    [
+        ("energy --filling 1 --electrons 4,6,inf --error 0.01", "$1/N$"),
+        (
+            "gap --filling 1/3 --field 8 --material GaAs --well 20,30 --unit K --electrons 4 --error 2",
+            "gap (K)",
+        ),
+        ("spin-transitions --filling 2/5 --error 0.02", "Zeeman"),
+        ("tables --filling 1 --rs 2 --electrons 4 --gap-error 0.1", "physical convention"),
+    ],
+)
+def test_commands_plot(words, label, tmp_path):
+    subprocess.run(
+        [*COMMAND, *words.split(), "--plot", "a.svg"], cwd=tmp_path, check=True, capture_output=True
+    )
+    assert label in (tmp_path / "a.svg").read_text()
+
+
+def test_a_bad_file_is_refused_before_sampling(tmp_path):
+    words = ["gap", "--filling", "1/3", "--store", "store", "--plot", "a.doc"]
+    done = subprocess.run([*COMMAND, *words], cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, ".png" in done.stderr, list(tmp_path.iterdir())) == (2, True, [])
