@@ -19,6 +19,9 @@ CURVED, STRAIGHT = (0, 1, 2), (0, 1)
 REMAINDER = 0.15
 # The share of the known shift's effect on the limit that counts as an error, unless that shift is exact.
 SHIFT_DOUBT = 0.3
+# The share of the known scale's effect at the smallest size that counts as an error. Scaled gaps of composite
+# fermions oscillate about their line by up to 2%, where that effect is 40%.
+SCALE_DOUBT = 0.04
 # In standard deviations: curvature beyond the natural one counts from the first, and scatter from the second.
 SUSPICION, SIGNIFICANCE = 2.0, 3.0
 
@@ -45,13 +48,16 @@ def assessor(
         x: np.array([state.known_shift(measurement.gap, n, x.potential(math.inf)) for n in electrons])
         for x in {row.interaction for row in rows}
     }
+    scales = np.array([state.known_scale(measurement.gap, n) for n in electrons])
+
+    def limit(row: Row, results: Sequence[Result]) -> Result:
+        scaled = [combine([result], [1 / scale], 0.0) for result, scale in zip(results, scales, strict=True)]
+        found = extrapolate(state, measurement, electrons, scaled, shifts[row.interaction] / scales)
+        return combine([found], [1], SCALE_DOUBT * (scales[0] - 1) * found.value)
 
     def assess() -> list[Result]:
         by_size = [each.assess() for each in scans]
-        return [
-            extrapolate(state, measurement, electrons, results, shifts[row.interaction])
-            for row, *results in zip(rows, *by_size, strict=True)
-        ]
+        return [limit(row, results) for row, *results in zip(rows, *by_size, strict=True)]
 
     return assess
 

@@ -97,6 +97,10 @@ class Composite(Levels):
         """Jain and Kamilla's energies have c/b below 1. Gaps get half of the smallest well filled size."""
         return max(7, 0.8 * self.levels**2) if gap else 1.0
 
+    def known_scale(self, gap: bool, electrons: int) -> float:
+        """A gap follows the spacing of a free particle's levels, (|2Q| + 2n)/R², where N = n(|2Q| + n)."""
+        return 1 + gap * self.levels**2 / electrons
+
 
 class ReverseFlux(Composite):
     """At ν = n/(2pn − 1), where the effective flux opposes the field."""

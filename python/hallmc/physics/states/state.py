@@ -159,6 +159,10 @@ class TrialState(ABC):
         points, charges = potential(np.sqrt([electrons, electrons + spread]))
         return self.charge**2 * float(points - charges)
 
+    def known_scale(self, gap: bool, electrons: int) -> float:
+        """Roughly a result over its limit, once the known shift is taken out."""
+        return 1.0
+
     @property
     def shift_is_exact(self) -> bool:
         """Whether the known shift is all of that distance, without mixing."""
