@@ -59,7 +59,9 @@ REFINEMENTS = 1
 
 def energies(sampler: Sampler, problem: Problem, rows: Sequence[Row]) -> dict[Method, list[Result]]:
     targets = [ENERGY_ERROR * max(1, row.rs / ENERGY_RS) ** 1.5 for row in rows]
-    return curves.solve(sampler, problem, rows, targets, REFINEMENTS)
+    found = curves.solve(sampler, problem, rows, targets, REFINEMENTS)
+    report.caution(f"the energy at filling {problem.state}", [], found["diffusion"], targets)
+    return found
 
 
 def gaps(sampler: Sampler, problem: Problem, rows: Sequence[Row]) -> dict[Method, list[Result]]:
@@ -90,6 +92,7 @@ def gaps(sampler: Sampler, problem: Problem, rows: Sequence[Row]) -> dict[Method
         results = found[last.options.method]
         if all(x.excess(target) <= 1 for x, target in zip(results, targets(results, 1), strict=True)):
             break
+    report.caution(f"the gap at filling {filling}", [], results, targets(results, 1))
     return found
 
 

@@ -9,6 +9,7 @@ from support import TwoElectrons, assert_agrees, reference
 import hallmc as hm
 from hallmc.methods import projection
 from hallmc.physics.fillings import parse_state
+from hallmc.sampling.windows import Windows
 
 
 def projected(call, *arguments, **options):
@@ -47,6 +48,12 @@ def test_neither_the_guide_nor_the_walker_matters(monkeypatch, call, error):
     assert_agrees(*weak, strong[0], error, strong[1])
     assert_agrees(*by_populations, strong[0], error, strong[1])
     assert 4 * math.sqrt(2) * error < variational[5] - by_populations[0] < 20 * error
+
+
+def test_a_configuration_that_is_refused_again_and_again_stops_gaining_weight():
+    excess = np.array([[1.0, 2, 2, 3, *[-5] * 8, 4]])
+    action, _ = Windows(rs=1, time_step=0.01, window=1).action(excess, electrons=4, accepted=1.0)
+    assert list(100 * action[0]) == pytest.approx([1, 2, 2, 3, -5, -5, -5, -5, 0, 0, 0, 0, 4])
 
 
 def test_the_limit_lies_just_below_a_published_bound():

@@ -110,6 +110,11 @@ def test_lost_rows_bring_a_warning(saved):
         hm.load_tables(saved(lambda text: "\n".join(text.splitlines()[:-1]), only="gap"))
 
 
+def test_lost_points_bring_a_warning(saved):
+    with pytest.warns(UserWarning, match="lost rows.* 13 of their 14 points"):
+        hm.load_tables(saved(lambda text: re.sub(r".*,50\.0,.*\n", "", text), only="points"))
+
+
 def test_a_missing_folder_or_file_is_named(tmp_path):
     with pytest.raises(InputError, match="nowhere' does not exist"):
         hm.load_tables(tmp_path / "nowhere")
@@ -147,6 +152,49 @@ def test_points_that_end_early_are_continued():
     short = replace(SHIPPED, points=SHIPPED.points.filter(pl.col("rs") <= 10))
     found, full = (hm.Functional(tables=x).energy(["1/3", 1, 2], 40) for x in (short, None))
     assert 0 < np.abs(found - full).max() < 0.006
+
+
+def relabelled(tables, column, names):
+    frames = {
+        x: getattr(tables, x).with_columns(pl.col(column).replace(names)) for x in ("energy", "gap", "points")
+    }
+    return replace(tables, **frames)
+
+
+def test_a_softening_too_close_to_another_is_left_out():
+    close, without = (
+        relabelled(SMALL, "softening", {0.2: 0.01}),
+        part(pl.col("softening") != 0.2, tables=SMALL),
+    )
+    assert hm.Functional(tables=close, thickness=1) == hm.Functional(tables=without, thickness=1)
+
+
+def test_a_sequence_is_not_continued_where_that_magnifies_errors():
+    some = part(pl.col("filling").is_in(["1/5", "2/9", "1/4", "1/3", "1"]))
+    tables = relabelled(some, "filling", {"1/5": "3/13", "2/9": "4/17"})
+    nudged = tables.energy.with_columns(pl.col("a0") + 2e-4 * (pl.col("filling") == "3/13"))
+    before, after = (
+        hm.Functional(tables=replace(tables, energy=x)).energy(1 / 5, 0) for x in (tables.energy, nudged)
+    )
+    assert abs(after - before) < 2e-3
+
+
+def test_no_hump_runs_over_the_fermi_sea():
+    tables = part(pl.col("filling").is_in(["1/3", "1/2", "1"]), softening=0)
+    found = hm.Functional(tables=tables, cusps=True).energy("1/2", 0)
+    assert found == pytest.approx(tables.energy.filter(filling="1/2")["a0"].item(), abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("tables", "doubt"),
+    [
+        (replace(SMALL, points=SMALL.points.filter(pl.col("rs").is_in([0.0, 20.0]))), "one rs above 0"),
+        (part(pl.col("filling").is_in(["1/3", "3/5", "1"])), "3/5 but not its particle-hole partner"),
+    ],
+)
+def test_tables_that_support_it_poorly_bring_a_warning(tables, doubt):
+    with pytest.warns(UserWarning, match=doubt):
+        hm.Functional(tables=tables)
 
 
 @pytest.mark.parametrize(

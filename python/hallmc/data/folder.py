@@ -52,7 +52,9 @@ def read_folder(folder: Path) -> Contents:
         )
     for quantity, fits in (("energy", energy), ("gap", gap)):
         _compare(folder / f"{quantity}.csv", fits, points.filter(quantity=quantity))
-    return Contents(energy, gap, points, conventions.pop(), _provenance(folder / "provenance.json"))
+    provenance = _provenance(folder / "provenance.json")
+    _check_grids(folder / "points.csv", points, provenance)
+    return Contents(energy, gap, points, conventions.pop(), provenance)
 
 
 def _frame(path: Path, needed: tuple[str, ...]) -> pl.DataFrame:
@@ -158,8 +160,19 @@ def _compare(path: Path, fits: pl.DataFrame, points: pl.DataFrame) -> None:
     if places := [(fit["softening"], fit["filling"]) for fit in changed] + [key[:2] for key in by_fit]:
         warn(
             f"'{path}' and points.csv disagree on {len(places)} fits, first at softening {places[0][0]:g} "
-            f"and filling {places[0][1]}: rows were changed, added or lost since they were written"
+            f"and filling {places[0][1]}: rows were rounded, changed, added or lost since they were written"
         )
+
+
+def _check_grids(path: Path, points: pl.DataFrame, provenance: dict[str, Any]) -> None:
+    """A functional trusts the fits as far as their points go, so it would change if some were lost."""
+    options = provenance.get("options")
+    asked = options.get("rs") if isinstance(options, dict) else None
+    counts = points.group_by(x for x in ("quantity", "softening", "filling", *_LABELS) if x in points).len()[
+        "len"
+    ]
+    if min(counts) < (most := max(*counts, len(asked) if isinstance(asked, list) else 0)):
+        warn(f"'{path}' has lost rows: some fits have {min(counts)} of their {most} points")
 
 
 def _provenance(path: Path) -> dict[str, Any]:
@@ -168,4 +181,6 @@ def _provenance(path: Path) -> dict[str, Any]:
     try:
         return dict(json.loads("\n".join(cells.lines(path, "record", _MOST_ROWS))))
     except (ValueError, TypeError) as error:
-        raise InputValueError(f"'{path}' is damaged ({error}); the tables load without it") from None
+        raise InputValueError(
+            f"'{path}' is damaged ({error}); delete it, and the tables load without it"
+        ) from None

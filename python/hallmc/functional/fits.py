@@ -12,6 +12,7 @@ from hallmc.physics.rational import COEFFICIENTS
 
 NEEDED = (Fraction(1, 3), Fraction(1))
 SOFTEST = 1.0  # beyond this λ the crystal's shear modes are too soft for its expansion
+CLOSEST = 0.15  # of two λ that are closer, the slope between them is mostly noise, so the second is left out
 USUAL_RS = 50.0  # how far fits hold that come without their points
 
 Rows = tuple[tuple[Fraction, float, tuple[float, ...]], ...]  # the filling, λ and the coefficients
@@ -63,35 +64,49 @@ def select(tables: Tables, thick: bool) -> Fits:
         raise _lacks(
             f"convention 'physical'; those in {tables.convention!r} depend on N and halve a correction"
         )
-    energy, gap, points = (_usual(x, thick) for x in (tables.energy, tables.gap, tables.points))
+    softenings = [0.0]
+    for softening in sorted(set(_usual(tables.energy)["softening"])) * thick:
+        softenings += [softening] * (softenings[-1] + CLOSEST - 1e-9 <= softening <= SOFTEST)
+    kept = pl.col("softening").is_in(softenings)
+    energy, gap, points = (_usual(x).filter(kept) for x in (tables.energy, tables.gap, tables.points))
     if len(tables.energy) and not len(energy):
         raise _lacks("polarised states with the Coulomb interaction, at softening 0")
     largest = points.group_by("filling").agg(pl.max("rs"))["rs"].to_numpy().min() if len(points) else USUAL_RS
     fits = Fits(rows(energy), rows(gap), float(largest))
 
-    fillings, softenings = {*NEEDED, *fillings_of(fits.energy)}, sorted({0.0, *energy["softening"]})
+    fillings = {*NEEDED, *fillings_of(fits.energy)}
     gapped = {filling for filling in fillings if filling.denominator % 2}
     missing = [
         *_missing("energy", fits.energy, fillings, softenings),
         *_missing("gap", fits.gap, gapped, softenings),
     ]
     if thick and len(softenings) == 1:
-        missing.append(f"a softening above 0 and up to {SOFTEST:g}, which a thickness needs")
+        missing.append(f"a softening above 0, from {CLOSEST:g} to {SOFTEST:g}, which a thickness needs")
     if not largest > 0:
         missing.append("points with rs above 0")
     if missing:
         raise _lacks("; ".join(missing))
-    if not points["reliable"].all():
-        warn("the functional is built on tables in which some points are not reliable")
+    _warn(points, fillings)
     return fits
 
 
-def _usual(table: pl.DataFrame, thick: bool) -> pl.DataFrame:
+def _warn(points: pl.DataFrame, fillings: set[Fraction]) -> None:
+    subject = "the functional is built on tables"
+    if not points["reliable"].all():
+        warn(f"{subject} in which some points are not reliable")
+    if len(points) and min(points.group_by("filling").agg(pl.n_unique("rs"))["rs"]) < 3:
+        warn(f"{subject} with one rs above 0, whose straight fits can be off by 0.05 e²/εa; give two or more")
+    if alone := [str(x) for x in sorted(fillings) if 1 / 2 < x < 1 and 1 - x not in fillings]:
+        warn(
+            f"{subject} that hold filling {', '.join(alone)} but not its particle-hole partner, from which "
+            "it takes the energy at rs = 0 and the cusp; it may miss those points by 0.01 e²/εa"
+        )
+
+
+def _usual(table: pl.DataFrame) -> pl.DataFrame:
     other = {"polarisation": pl.col("polarisation") != "1", "trial": pl.col("trial") == "pfaffian"}
     other["interaction"] = pl.col("interaction") != "coulomb"
-    return table.filter(
-        pl.col("softening") <= SOFTEST * thick, *(~x for name, x in other.items() if name in table)
-    )
+    return table.filter(True, *(~x for name, x in other.items() if name in table))
 
 
 def _missing(quantity: str, table: Rows, fillings: set[Fraction], softenings: list[float]) -> list[str]:

@@ -50,7 +50,7 @@ class Functional:
         Whether the slope in ν jumps at the quantum Hall states. Not for "rasolt-perrot".
     tables : Tables, optional
         What "hallmc" is built on, in place of the shipped tables. They must be in the physical convention,
-        and hold at least the polarised ν = 1/3 and 1. A thickness needs a softening above 0 as well.
+        and hold at least the polarised ν = 1/3 and 1. A thickness needs a softening from 0.15 to 1 as well.
 
     Examples
     --------

@@ -110,9 +110,8 @@ class Landscape:
         """The lower of the liquid, with so much `left` of each gap, and the `solid`."""
         states, last = self._states, self._half - 1
         # Beyond the first and the last fraction, a hump ends at a place with no gap.
-        places = np.concatenate(
-            [[states.fillings[0] / 2], states.fillings[: last + 1], [1 - states.fillings[last]]]
-        )
+        end = 1 / 2 if 1 / 2 in states.fillings else 1 - states.fillings[last]
+        places = np.concatenate([[states.fillings[0] / 2], states.fillings[: last + 1], [end]])
         charges = np.pad(states.charges[: last + 1], 1, mode="edge")
 
         def gap(k: Indices) -> Array:

@@ -18,6 +18,7 @@ from hallmc.physics.rational import with_slope
 LAST_CUSP = 6
 # Mixing energies are compared at r_s plus this, since at r_s = 0 their ratio is 0/0.
 _RATIO_OFFSET = 5.0
+_NOISIEST = 3.0  # a state whose energy would magnify the tables' errors so much is left out
 _GENTLE = 0.5  # slopes below this share of the largest mixing energy are simply averaged
 
 
@@ -128,7 +129,7 @@ def _along_sequences(tabulated: list[Fraction]) -> tuple[list[Fraction], Array, 
             continue
         curve = CubicSpline([0, *(1 / n for n in known)], [own[sea], *(own[members[n]] for n in known)])
         for n, filling in members.items():
-            if filling not in own:
+            if filling not in own and np.linalg.norm(curve(1 / n)) < _NOISIEST:
                 # In e²/εℓ, a gap over its charge hardly changes along a sequence.
                 nearest = members[min(known, key=lambda other: abs(other - n))]
                 scale = nearest.denominator / filling.denominator * float(nearest / filling) ** 0.5

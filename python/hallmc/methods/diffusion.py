@@ -25,14 +25,13 @@ SIZE_POWER, SIZE_DOUBT = 0.85, 0.2
 # At integer fillings those two terms oppose each other, and an energy's gain hardly grows before N = 20. Two
 # sizes then miss (this/N)² of it, with N the smaller. At 1/3 they miss nothing, so this falls as ν² below 1.
 UNSETTLED = 4.0
-UNSETTLED_SHARE = 0.55  # of a target, which sizes are chosen to leave to that
+UNSETTLED_SHARE = 0.42  # of a target, which sizes are chosen to leave to that
 # An error of 1/x of the gain at the smallest size needs about (this x)^(1/SIZE_POWER) electrons. Where
 # size is costly, it pays to leave the extrapolation most of the error.
 SIZE_NEED, COSTLY_SIZE_NEED, LARGEST_SIZE = 1.35, 0.65, 64
 SIZE_RATIO = 2.5
-RETRIES, RETRY_GROWTH = 2, 1.4
+RETRIES, RETRY_GROWTH = 2, 1.3
 COARSE_STEPS = 0.02  # time steps are doubled for an error above this share of the gain
-_STUCK = "the time steps are too long"
 
 
 class Guide(NamedTuple):
@@ -123,21 +122,15 @@ def gain(
         sizes = _gain_sizes(state, measurement, growth)
         projections = [Projection(sampler, options, measurement, state, n, row, refinement) for n in sizes]
         assess = partial(_in_the_limit, sizes, projections, unsettled)
-        watched = partial(_unless_stuck, assess, projections if refinement < 0 and retries else [])
-        (result,) = squeeze(sampler, watched, [target], refinable=retries > 0)
-        if result.systematic < MOST_SYSTEMATIC * target and result.doubt != _STUCK:
+        (result,) = squeeze(sampler, lambda: [assess()], [target], refinable=retries > 0)  # noqa: B023
+        if result.systematic < MOST_SYSTEMATIC * target:
             break
         by_size = _size_error(result.value, projections[-1].gain().value, unsettled / sizes[0])
-        if result.doubt != _STUCK and by_size > result.systematic / math.sqrt(2):
+        if by_size > result.systematic / math.sqrt(2):
             growth *= RETRY_GROWTH
         else:
             refinement += 1
     return assess
-
-
-def _unless_stuck(assess: Callable[[], Result], watched: Sequence[Projection]) -> list[Result]:
-    result = assess()
-    return [replace(result, doubt=_STUCK) if any(projection.stuck for projection in watched) else result]
 
 
 def _gain_sizes(state: TrialState, measurement: Measurement, growth: float) -> list[int]:

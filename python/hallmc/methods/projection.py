@@ -45,8 +45,6 @@ WINDOW_TAIL, WINDOW_DOUBT = 0.25, 0.35
 WIDEST_SPREAD = 1.0
 # The fraction of local energies that the weights may limit before the limit biases the result.
 MOST_CLIPPED = 0.01
-# A block of one chain with this share of a run's weight has been stuck beside a node.
-STUCK_SHARE = 0.05
 POOR_GUIDE = "the guide is too poor; leave alpha to be chosen"
 
 
@@ -108,12 +106,6 @@ class Projection:
     @property
     def points(self) -> list[Point]:
         return [self._point(walker, measured) for walker in self._walkers for measured in self._terms]
-
-    @property
-    def stuck(self) -> bool:
-        """Long steps can trap a chain. No number of further samples outweighs that."""
-        weights = (self._sampler.samples(point)["weight"] for point in self.points)
-        return self.by_windows and any(x.max() > STUCK_SHARE * x.sum() for x in weights)
 
     def total(self) -> Result:
         if self.by_windows:

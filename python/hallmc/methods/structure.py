@@ -11,7 +11,7 @@ from hallmc.methods import defaults
 from hallmc.methods.convergence import Part, Result, combine, converge, fewest_records
 from hallmc.methods.diffusion import guides
 from hallmc.methods.options import Options, Row
-from hallmc.methods.projection import first_release_step
+from hallmc.methods.projection import time_step
 from hallmc.methods.scan import best_alphas
 from hallmc.physics.interactions import COULOMB
 from hallmc.physics.states import TrialState
@@ -51,8 +51,7 @@ def correlations(sampler: Sampler, options: Options, state: TrialState, n: int, 
     if diffusion:
         (guide,) = guides(sampler, options, state, n, [row])
         point = replace(point, alpha=guide.alpha)
-        step = first_release_step(float(state.filling), n, guide.alpha)  # old stores hold these runs
-        walker = Populations(row.rs, step)
+        walker = Populations(row.rs, time_step(float(state.filling), n, guide.alpha))
         mixed = replace(point, walker=walker, interactions=(row.interaction.kernel(n),))
         results = converge(sampler, lambda: _pure(sampler, point, mixed), [target] * count)
         results = [guide.checked(result, energy=False) for result in results]

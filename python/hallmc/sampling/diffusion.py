@@ -15,6 +15,10 @@ from hallmc.sampling.point import Point
 from hallmc.sampling.walker import Walker
 from hallmc.values import Floats
 
+# Beside a node a configuration can be refused step after step, and its weight would grow without bound. After
+# so many refusals it stands still. Elsewhere such runs are too rare to matter, and vanish with the time step.
+OLDEST = 4
+
 
 class Path(NamedTuple):
     """The local energies along a stretch, by configuration and step."""
@@ -40,6 +44,10 @@ class Diffusion(Walker):
         task = self.task if measurement == "energy" else f"{measurement}_{self.task}"
         return {"task": task, "rs": self.rs, "time_step": self.time_step}
 
+    @property
+    def oldest(self) -> int | None:
+        return OLDEST
+
     def pace(self, point: Point) -> float:
         n = point.electrons
         return self.interval(point) * (200 + 60 * n + 6 * n**2 + point.form.pace(n, gap=False).diffusion_step)
@@ -56,6 +64,7 @@ class Diffusion(Walker):
         The limit tames 1/d and the nodes, and lifts as the step shrinks.
         """
         limit = 2 * math.sqrt(max(electrons, self.fewest_in_limit) / self.time_step)
-        return np.clip(excess, -limit, limit) * self.time_step * accepted, (np.abs(excess) > limit).astype(
-            float
-        )
+        action = np.clip(excess, -limit, limit) * self.time_step * accepted
+        if age := self.oldest:
+            action[..., age:] *= excess[..., age:] != excess[..., :-age]
+        return action, (np.abs(excess) > limit).astype(float)

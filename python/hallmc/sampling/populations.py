@@ -28,7 +28,7 @@ MEMORY_TIME = 8.0
 
 @dataclass(frozen=True)
 class Populations(Diffusion):
-    revision: int = 2  # 1 names the runs of the first release, with a tighter limit and closer time steps
+    revision: int = 2  # 1 names the runs of the first release, with other limits and closer time steps
 
     task = "diffusion"
     chains = 4
@@ -36,6 +36,10 @@ class Populations(Diffusion):
     @property
     def fewest_in_limit(self) -> int:
         return 0 if self.revision == 1 else super().fewest_in_limit
+
+    @property
+    def oldest(self) -> int | None:
+        return None if self.revision == 1 else super().oldest
 
     def identity(self, measurement: str) -> dict[str, Any]:
         return super().identity(measurement) | {"revision": self.revision}
