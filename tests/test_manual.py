@@ -1,6 +1,7 @@
 """The examples in the manual and in examples/ run as they stand."""
 
 import io
+import json
 import re
 import shlex
 import subprocess
@@ -51,6 +52,19 @@ def test_commands(line, tmp_path):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_tutorial_is_stored_without_outputs():
+    cells = json.loads((ROOT / "docs" / "tutorial.ipynb").read_bytes())["cells"]
+    assert {(len(x["outputs"]), x["execution_count"]) for x in cells if x["cell_type"] == "code"} == {
+        (0, None)
+    }
+
+
+def test_the_reference_has_every_public_name():
+    assert set(re.findall(r":: hallmc\.(\w+)", (ROOT / "docs" / "reference.md").read_text())) == set(
+        hm.__all__
+    )
 
 
 def script(name, *words):

@@ -7,6 +7,12 @@ use num_complex::Complex64;
 use std::f64::consts::TAU;
 
 #[test]
+#[cfg(target_arch = "aarch64")]
+fn arm_runs_on_neon() {
+    assert_eq!(crate::lanes::InstructionSet::available()[0].name(), "neon");
+}
+
+#[test]
 fn philox_gives_the_published_block() {
     // Random123's answer for a zero key and counter begins with 0x16554d9eca36314c.
     let bits: Vec<_> = uniforms((0, 0), 0, 0, 2).iter().map(|x| (x * 2f64.powi(32)) as u64).collect();

@@ -132,7 +132,7 @@ class Functional:
         density : float or array_like
             n, per effective Bohr radius squared. A negative one counts as zero, where all results vanish.
         vorticity : float or array_like
-            v = ∇ × (j/n), in effective hartrees over ħ. The filling is 2πn/|v|.
+            v = ∇ × (j/n), in effective hartrees over ħ. The filling is `2πn/|v|`.
 
         Returns
         -------

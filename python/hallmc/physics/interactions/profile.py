@@ -27,7 +27,7 @@ from hallmc.values import Floats
 
 @dataclass(frozen=True, init=False, repr=False)
 class Profile(Layer):
-    """A layer with any profile |ψ(z)|², which is linear between the points and zero outside them.
+    """A layer with any profile `|ψ(z)|²`, which is linear between the points and zero outside them.
 
     Parameters
     ----------
@@ -98,7 +98,7 @@ class Profile(Layer):
         decimal : {".", ","}, optional
             The decimal mark, where 1,234 could be read in two ways.
         square : bool, optional
-            True if the column holds ψ, and False if it holds |ψ|² under a header that suggests ψ.
+            True if the column holds ψ, and False if it holds `|ψ|²` under a header that suggests ψ.
         clip : bool
             Whether to take negative weights as zero.
 
