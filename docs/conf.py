@@ -1,14 +1,18 @@
 """Settings of the manual's site, which `scripts/manual` builds."""
 
+import sys
 from importlib.metadata import version as installed
+from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from jupyter_client import AsyncKernelManager
 from nbclient import NotebookClient
 
+sys.path.insert(0, str(Path(__file__).parent))
+
 project = "hallmc"
 release = installed(project)
-extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "subscripts"]
 
 html_theme = "furo"
 html_title = f"{project} {release}"

@@ -1,4 +1,4 @@
-"""Interactions of real samples, for the keyword `interaction`. docs/interactions.md has their formulas."""
+"""Interactions of real samples, for the keyword `interaction`. The manual has their formulas."""
 
 from hallmc.physics.interactions.layers import Cosine, Heterojunction, Well
 from hallmc.physics.interactions.profile import Profile

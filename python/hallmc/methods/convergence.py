@@ -101,7 +101,11 @@ def recentred(sampler: Sampler, result: Result) -> Result:
 
 
 def converge(
-    sampler: Sampler, assess: Callable[[], list[Result]], targets: Sequence[float], refinable: bool = False
+    sampler: Sampler,
+    assess: Callable[[], list[Result]],
+    targets: Sequence[float],
+    refinable: bool = False,
+    patience_seconds: float = PATIENCE_SECONDS,
 ) -> list[Result]:
     """`assess` gives the results from the samples so far, and starts any new point that it needs.
 
@@ -122,7 +126,7 @@ def converge(
         if not wanted:
             for point in dict.fromkeys(point for result in results for point in result.doubts):
                 done = sampler.effort(point).total
-                if doubled[point] < PATIENCE and done * schedule.pace(point) < PATIENCE_SECONDS:
+                if doubled[point] < PATIENCE and done * schedule.pace(point) < patience_seconds:
                     doubled[point] += 1
                     wanted[point] = 2 * done
         if not wanted:

@@ -4,6 +4,7 @@ What is costly but smooth is measured at a few r_s and at small sizes, and inter
 and the factor by which mixing lowers a composite fermion's gap.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -12,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hallmc.methods import diffusion, limit
-from hallmc.methods.convergence import Result, combine, plus, refine, squeeze, times
+from hallmc.methods.convergence import Result, combine, converge, plus, refine, squeeze, times
 from hallmc.methods.options import Method, Options, Row
 from hallmc.methods.problem import Problem
 from hallmc.methods.scan import best_alphas, scan
@@ -116,7 +117,10 @@ class _Curve:
         def assess() -> list[Result]:
             return self._changes(GAINS, [Result(0.0, 0.0), *(gain() for gain in gains)], noise)
 
-        return list(map(plus, variational, squeeze(self.sampler, assess, list(targets))))
+        squeeze(self.sampler, assess, list(targets))
+        # One doubtful node would spoil the whole curve, so it gets more samples whatever they cost.
+        results = converge(self.sampler, assess, list(targets), patience_seconds=math.inf)
+        return list(map(plus, variational, results))
 
     def factors(self, refinement: int) -> Callable[[], list[Result]]:
         """Of each row's gap over the unmixed one. They are smoothed at each size, and then extrapolated."""

@@ -6,8 +6,10 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from hallmc.methods import grid, limit
-from hallmc.methods.convergence import MOST_SYSTEMATIC, Result, combine, plus, squeeze
+from hallmc.methods.convergence import Result, combine, converge, plus, squeeze
 from hallmc.methods.options import Options, Row
 from hallmc.methods.projection import POOR_GUIDE, Projection
 from hallmc.methods.scan import Scan, best_alphas
@@ -19,18 +21,20 @@ from hallmc.sampling.measurements import Measurement
 STRONGEST_GUIDE = 1.4
 # The same over its value by `grid.guess`, for a guide that needs no check.
 USUAL_GUIDES = (0.7, 1.1)
-# The gain nears its limit about as N to minus this power. The sphere's curvature gives 1, and the Jastrow
-# factor's image term 3/4. This share of the extrapolation counts as its error.
-SIZE_POWER, SIZE_DOUBT = 0.85, 0.2
+# The gain nears its limit as N to minus a power, and a share of that extrapolation counts as its error. The
+# sphere's curvature gives the power 1, and the Jastrow factor's image term 3/4. The variational energy has
+# the opposite image term, so that cancels as the gain's largest size nears the variational one's.
+SIZE_OVERLAPS, SIZE_POWERS, SIZE_DOUBTS = (0.25, 1.0), (0.85, 1.0), (0.2, 0.1)
 # At integer fillings those two terms oppose each other, and an energy's gain hardly grows before N = 20. Two
 # sizes then miss (this/N)² of it, with N the smaller. At 1/3 they miss nothing, so this falls as ν² below 1.
 UNSETTLED = 4.0
 UNSETTLED_SHARE = 0.42  # of a target, which sizes are chosen to leave to that
-# An error of 1/x of the gain at the smallest size needs about (this x)^(1/SIZE_POWER) electrons. Where
+# An error of 1/x of the gain at the smallest size needs about (this x)^(1/power) electrons. Where
 # size is costly, it pays to leave the extrapolation most of the error.
 SIZE_NEED, COSTLY_SIZE_NEED, LARGEST_SIZE = 1.35, 0.65, 64
 SIZE_RATIO = 2.5
-RETRIES, RETRY_GROWTH = 2, 1.3
+# Past this share of a target, it is cheaper to lessen a systematic error than to make room for it.
+RETRIES, RETRY_GROWTH, RETRY_SHARE = 2, 1.3, 0.82
 COARSE_STEPS = 0.02  # time steps are doubled for an error above this share of the gain
 
 
@@ -45,6 +49,25 @@ class Guide(NamedTuple):
         too_strong = (2 + self.alpha) / (2 + self.best.alpha) > STRONGEST_GUIDE
         too_high = energy and result.value > self.best.value + 4 * math.hypot(result.error, self.best.error)
         return replace(result, doubt=POOR_GUIDE) if too_strong or too_high else result
+
+
+class _Sizes(NamedTuple):
+    """The two from which a gain is extrapolated."""
+
+    both: tuple[int, int]
+    power: float
+    doubt: float
+    unsettled: float
+
+    def error(self, extrapolated: float, last: float) -> float:
+        missed = (self.unsettled / self.both[0]) ** 2 * extrapolated
+        return math.hypot(self.doubt * (extrapolated - last), missed)
+
+    def limit(self, projections: Sequence[Projection]) -> Result:
+        small, large = (projection.gain() for projection in projections)
+        beyond = 1 / ((self.both[1] / self.both[0]) ** self.power - 1)
+        value = large.value + beyond * (large.value - small.value)
+        return combine([small, large], [-beyond, 1 + beyond], self.error(value, large.value))
 
 
 def guides(
@@ -80,8 +103,8 @@ def assessor(
     refinement: int,
 ) -> Callable[[], list[Result]]:
     """For mixed rows. Infinite N is the guide's variational limit plus the gain, from two small sizes."""
-    sizes = [electrons] if electrons else _gain_sizes(state, measurement, 1.5**refinement)
-    plans, unsettled = [], _unsettled(state, measurement)
+    small = _gain_sizes(state, measurement, 1.5**refinement)
+    sizes, plans = [electrons] if electrons else small.both, []
     for row, guide in zip(rows, guides(sampler, options, state, sizes[-1], rows), strict=True):
         fixed = replace(options, alpha=guide.alpha)
         projections = [Projection(sampler, fixed, measurement, state, n, row, refinement) for n in sizes]
@@ -95,7 +118,7 @@ def assessor(
         return [
             guide.checked(each[0].total(), energy=not measurement.gap)
             if variational is None
-            else guide.checked(plus(variational()[0], _in_the_limit(sizes, each, unsettled)), energy=False)
+            else guide.checked(plus(variational()[0], small.limit(each)), energy=False)
             for guide, each, variational in plans
         ]
 
@@ -109,48 +132,43 @@ def gain(
 
     It takes the smallest sizes and the longest steps that can meet the target.
     """
-    smaller, larger = _gain_sizes(state, measurement, 1.0)
+    (smaller, larger), *_, unsettled = _gain_sizes(state, measurement, 1.0)
     ratio = abs(Projection(sampler, options, measurement, state, smaller, row, -1).gain().value) / target
     need = COSTLY_SIZE_NEED if measurement.gap or state.grade != Grade.PAIRS else SIZE_NEED
-    unsettled = _unsettled(state, measurement)
     wanted = max(
-        (need * ratio) ** (1 / SIZE_POWER), SIZE_RATIO * unsettled * math.sqrt(ratio / UNSETTLED_SHARE)
+        (need * ratio) ** (1 / SIZE_POWERS[0]), SIZE_RATIO * unsettled * math.sqrt(ratio / UNSETTLED_SHARE)
     )
     growth = max(1.0, min(wanted, LARGEST_SIZE) / larger)
     refinement = -1 if ratio < 1 / COARSE_STEPS else 0
     for retries in reversed(range(1 if sampler.sweeps else RETRIES + 1)):
         sizes = _gain_sizes(state, measurement, growth)
-        projections = [Projection(sampler, options, measurement, state, n, row, refinement) for n in sizes]
-        assess = partial(_in_the_limit, sizes, projections, unsettled)
-        (result,) = squeeze(sampler, lambda: [assess()], [target], refinable=retries > 0)  # noqa: B023
-        if result.systematic < MOST_SYSTEMATIC * target:
+        projections = [
+            Projection(sampler, options, measurement, state, n, row, refinement) for n in sizes.both
+        ]
+        assess = partial(sizes.limit, projections)
+        (result,) = converge(sampler, partial(_listed, assess), [target], refinable=retries > 0)
+        if result.systematic < RETRY_SHARE * target or not retries:
             break
-        by_size = _size_error(result.value, projections[-1].gain().value, unsettled / sizes[0])
+        by_size = sizes.error(result.value, projections[-1].gain().value)
         if by_size > result.systematic / math.sqrt(2):
             growth *= RETRY_GROWTH
         else:
             refinement += 1
+    squeeze(sampler, partial(_listed, assess), [target])
     return assess
 
 
-def _gain_sizes(state: TrialState, measurement: Measurement, growth: float) -> list[int]:
-    wanted = max(8, state.span(measurement.gap).smallest / 2) * growth
-    smaller = state.nearest_size(min(wanted, state.sizes[-1] / SIZE_RATIO))
-    return [smaller, state.nearest_size(SIZE_RATIO * smaller)]
+def _listed(assess: Callable[[], Result]) -> list[Result]:
+    return [assess()]
 
 
-def _unsettled(state: TrialState, measurement: Measurement) -> float:
-    return 0.0 if measurement.gap else UNSETTLED * min(1.0, float(state.filling)) ** 2
-
-
-def _size_error(extrapolated: float, last: float, unsettled: float) -> float:
-    return math.hypot(SIZE_DOUBT * (extrapolated - last), unsettled**2 * extrapolated)
-
-
-def _in_the_limit(sizes: Sequence[int], projections: Sequence[Projection], unsettled: float) -> Result:
-    small, large = (projection.gain() for projection in projections)
-    beyond = 1 / ((sizes[1] / sizes[0]) ** SIZE_POWER - 1)
-    value = large.value + beyond * (large.value - small.value)
-    return combine(
-        [small, large], [-beyond, 1 + beyond], _size_error(value, large.value, unsettled / sizes[0])
+def _gain_sizes(state: TrialState, measurement: Measurement, growth: float) -> _Sizes:
+    span = state.span(measurement.gap)
+    smaller = state.nearest_size(min(max(8, span.smallest / 2) * growth, state.sizes[-1] / SIZE_RATIO))
+    both = smaller, state.nearest_size(SIZE_RATIO * smaller)
+    if measurement.gap:  # most of the image term cancels in it
+        return _Sizes(both, SIZE_POWERS[0], SIZE_DOUBTS[0], 0.0)
+    power, doubt = (
+        float(np.interp(both[1] / span.largest, SIZE_OVERLAPS, x)) for x in (SIZE_POWERS, SIZE_DOUBTS)
     )
+    return _Sizes(both, power, doubt, UNSETTLED * min(1.0, float(state.filling)) ** 2)

@@ -27,8 +27,10 @@ class Estimate(Shown):
 
     Attributes
     ----------
-    mean, error : float
+    mean : float
         In the unit of the values.
+    error : float
+        Its standard error.
     tau : float
         The integrated autocorrelation time, ½ + Σρ, in steps.
     doubt : str

@@ -26,8 +26,10 @@ class Tables(Value):
 
     Attributes
     ----------
-    energy, gap : polars.DataFrame
+    energy : polars.DataFrame
         A row for each fit: `softening`, `filling`, `a0`, `a0_error`, `a1`, `a2`, `b1` and `b2`.
+    gap : polars.DataFrame
+        The same for the gaps.
     points : polars.DataFrame
         The columns of `hallmc.energy`, with `quantity` ("energy" or "gap"), its `value`, and the `fit` there.
     convention : str
