@@ -53,7 +53,8 @@ ENERGY_ERROR, ENERGY_RS = 2e-4, 20
 GAP_ERRORS = {"1/3": 0.01, "1": 0.01, "1/9": 0.02, "1/7": 0.02, "1/5": 0.02, "2/5": 0.03, "2": 0.03}
 OTHER_GAPS, GAP_RS = 0.06, 10
 SOFTENED, FINEST_SOFTENED = 1.5, 0.025  # a softened gap's error over the Coulomb one's, and its least share
-UNMIXED = 0.5  # every fit passes through r_s = 0, so where that is cheap it gets less error
+# Every fit passes through r_s = 0, so where that is cheap it gets less error. At 2 it tests an exact value.
+UNMIXED, UNMIXED_AT_TWO = 0.5, 0.24
 REFINEMENTS = 1
 
 
@@ -68,6 +69,7 @@ def gaps(sampler: Sampler, problem: Problem, rows: Sequence[Row]) -> dict[Method
     """Looser runs come first, since the targets depend on the values."""
     filling = str(problem.state.filling)
     share, cheap = GAP_ERRORS.get(filling, OTHER_GAPS), problem.state.grade != Grade.EVERY_ROW
+    unmixed = UNMIXED_AT_TWO if filling == "2" else UNMIXED
     plain = replace(problem, options=replace(problem.options, method="variational"))
 
     def targets(results: Sequence[Result], factor: float) -> list[float]:
@@ -79,7 +81,7 @@ def gaps(sampler: Sampler, problem: Problem, rows: Sequence[Row]) -> dict[Method
             * (max(SOFTENED * share, FINEST_SOFTENED) if row.interaction.softness(1) else share)
             * abs(coulomb[int(min(row.rs, GAP_RS))])
             * max(1, row.rs / GAP_RS)
-            * (UNMIXED if cheap and not row.mixed else 1)
+            * (unmixed if cheap and not row.mixed else 1)
             for row in rows
         ]
 
