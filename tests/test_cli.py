@@ -146,7 +146,8 @@ def test_a_repeated_flag_adds_to_a_list_and_is_otherwise_noticed(cli):
     rows = json.loads(cli(line).out)
     assert [(row["filling"], row["rs"]) for row in rows] == [(f, r) for f in ("1/3", "1") for r in (0, 1, 2)]
     assert len(json.loads(cli("xc --filling 1 --filling 2 --rs 1 --rs 2 --format json").out)) == 4
-    assert "--electrons takes one value" in cli(line, "--electrons=6").err
+    assert "--seed takes one value" in cli(line, "--seed=1", "--seed=2").err
+    assert {row["electrons"] for row in json.loads(cli(line, "--electrons=6").out)} == {4, 6}
 
 
 def test_version(cli):

@@ -24,7 +24,7 @@ def assert_details(frame, plain):
 
 @pytest.mark.parametrize("call", [hm.energy, hm.gap])
 def test_several_sizes_give_the_rows_of_separate_calls(call):
-    sizes, options = [8, math.inf, 4], {"rs": [0, 2], "error": 0.03}
+    sizes, options = [8, math.inf, 4], {"softening": [0, 1], "error": 0.03}
     separate = [call(filling, electrons=n, **options) for filling in ("1/3", 1) for n in sizes]
     assert call(["1/3", 1], electrons=np.array(sizes), **options).equals(pl.concat(separate))
 
