@@ -40,7 +40,7 @@ def samples_figure(samples: pl.DataFrame) -> Figure:
     """The mean over the chains along the walk. Their scatter gives its error."""
     figure, axes = panels(*(("record", label) for label in _SAMPLED.values()))
     keys = [name for name in _SERIES if name in samples and samples[name].n_unique() > 1]
-    series = samples.partition_by(keys) if keys else [samples]
+    series = list(variables.split(samples, keys).values())
     for k, walk in enumerate(series[:MOST_SERIES]):
         width = max(walk["step"]) // MOST_STEPS + 1
         blocks = walk.group_by("chain", pl.col("step") // width * width).agg(pl.col(*_SAMPLED).mean())

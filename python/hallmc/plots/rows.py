@@ -8,13 +8,12 @@ from matplotlib import colormaps
 from matplotlib.lines import Line2D
 
 from hallmc.errors import InputValueError
-from hallmc.functional.fits import Tables
+from hallmc.functional.fits import USUAL_RS, Tables
 from hallmc.physics.rational import rational
 from hallmc.plots import ENERGY_UNIT, Figure, band, panels, variables
 
 QUANTITIES = {"energy": "energy per electron", "gap": "gap", "zeeman": "critical Zeeman splitting"}
 UNITS = {"e2/eps_a": ENERGY_UNIT, "e2/eps_l": r"$e^2/\epsilon\ell$", "hartree": "effective hartrees"}
-FITTED_RS = 50  # where fits without their points end, as the paper's do
 MOST_CURVES, MOST_PANELS, MOST_NAMED = 10, 4, 18
 _HOLLOW = {"markerfacecolor": "white", "marker": "o", "linestyle": "none"}
 
@@ -29,10 +28,9 @@ def results_figure(frame: pl.DataFrame) -> Figure:
         ]
         frame = pl.concat(parts)
     frame = variables.with_fixed_alpha(frame).with_columns(fitted=False)
-    first = max(frame.partition_by("quantity"), key=len)
-    varied = list(
-        dict.fromkeys(x for part in frame.partition_by("quantity") for x in variables.independent(part))
-    )
+    quantities = frame.partition_by("quantity")
+    first = max(quantities, key=len)
+    varied = list(dict.fromkeys(x for part in quantities for x in variables.independent(part)))
     if (along := variables.horizontal(first, varied)) is None:
         raise InputValueError(
             f"result must keep a column to plot against, such as rs, but has {first.columns}"
@@ -41,12 +39,12 @@ def results_figure(frame: pl.DataFrame) -> Figure:
 
 
 def fits_figure(fits: pl.DataFrame) -> Figure:
-    return _fits_figure(_lines(fits, FITTED_RS), [], "Fits, which hold only over the $r_s$ of their points")
+    return _fits_figure(_lines(fits, USUAL_RS), [], "Fits, which hold only over the $r_s$ of their points")
 
 
 def tables_figure(tables: Tables) -> Figure:
     fits = pl.concat(getattr(tables, name).with_columns(quantity=pl.lit(name)) for name in ("energy", "gap"))
-    lines = _lines(fits, max(tables.points["rs"], default=FITTED_RS))
+    lines = _lines(fits, max(tables.points["rs"], default=USUAL_RS))
     points = tables.points.drop("alpha", "electrons", "method", "convention").with_columns(fitted=False)
     return _fits_figure(lines, [points], f"Tables in the {tables.convention} convention")
 
@@ -81,18 +79,21 @@ def _figure(frame: pl.DataFrame, along: str, keys: list[str]) -> Figure:
     labels = [(variables.axis_label(cell, along), _value_label(cell)) for cell in cells]
     figure, axes = panels(*labels, columns=variables.count(frame, across) if across else None)
 
-    curves = {key: k for k, key in enumerate(_split(frame, keys))}
+    whole = variables.split(frame, keys)
+    curves = {key: k for k, key in enumerate(whole)}
     colours = [f"C{k}" for k in curves.values()]
     if len(curves) > MOST_CURVES:
         colours = list(colormaps["turbo"](np.linspace(0.03, 0.97, len(curves))))
     for each, cell in zip(axes, cells, strict=True):
         places = _places(each, cell, along)
-        for key, curve in _split(cell.with_columns(x=pl.Series(places, dtype=pl.Float64)), keys).items():
+        for key, curve in variables.split(
+            cell.with_columns(x=pl.Series(places, dtype=pl.Float64)), keys
+        ).items():
             _draw(each, curve, along, colours[curves[key]])
         each.set_title(variables.caption(cell.row(0, named=True), across), fontsize="medium")
         _add_kelvin(each, cell)
 
-    named = [variables.caption(x.row(0, named=True), keys, along) for x in _split(frame, keys).values()]
+    named = [variables.caption(x.row(0, named=True), keys, along) for x in whole.values()]
     handles = [Line2D([], [], color=c, label=x) for c, x in zip(colours, named, strict=True) if x]
     handles = handles[:: len(handles) // MOST_NAMED + 1]
     if "reliable" in frame and not frame["reliable"].all():
@@ -102,10 +103,6 @@ def _figure(frame: pl.DataFrame, along: str, keys: list[str]) -> Figure:
         figure.set_figwidth(figure.get_figwidth() + 1.3)
     figure.suptitle(_title(frame, along), fontsize="medium")
     return figure
-
-
-def _split(frame: pl.DataFrame, keys: list[str]) -> dict[tuple[Any, ...], pl.DataFrame]:
-    return frame.partition_by(keys, as_dict=True) if keys else {(): frame}
 
 
 def _value_label(cell: pl.DataFrame) -> str:

@@ -64,6 +64,10 @@ def count(frame: pl.DataFrame, names: list[str]) -> int:
     return frame.n_unique(names) if names else 1
 
 
+def split(frame: pl.DataFrame, names: list[str]) -> dict[tuple[Any, ...], pl.DataFrame]:
+    return frame.partition_by(names, as_dict=True) if names else {(): frame}
+
+
 def position(name: str, value: Any) -> float | None:
     if name == "electrons":
         return 1 / value if value else 0.0
