@@ -22,7 +22,7 @@ def extrapolated(filling, task, function, error=1e-9):
     state, task = parse_state(filling), {"energy": ENERGY, "gap": GAP}[task]
     sizes = limit.sizes(state, task, 0)
     results = [Result(function(n), 1.0, {n: Part(error**2, "")}) for n in sizes]
-    return limit.extrapolate(state, task, sizes, results, np.zeros(len(sizes)))
+    return limit.extrapolate(sizes, results, np.zeros(len(sizes)), state.curvature(task.gap, sizes[0]))
 
 
 def test_a_line_is_extrapolated_exactly():

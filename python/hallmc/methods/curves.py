@@ -123,7 +123,10 @@ class _Curve:
         return list(map(plus, variational, results))
 
     def factors(self, refinement: int) -> Callable[[], list[Result]]:
-        """Of each row's gap over the unmixed one. They are smoothed at each size, and then extrapolated."""
+        """Of each row's gap over the unmixed one. They are smoothed at each size, and then extrapolated.
+
+        That follows a line, since a parabola would mistake their oscillation with N for a trend.
+        """
         measurement, state, nodes = self.problem.measurement, self.problem.state, self._nodes(CHANGES)
         sizes = limit.sizes(state, measurement, refinement)
         scans = [
@@ -138,7 +141,7 @@ class _Curve:
                 for each in scans
             ]
             changes = [
-                limit.extrapolate(state, measurement, sizes, results, np.zeros(len(sizes)))
+                limit.extrapolate(sizes, results, np.zeros(len(sizes)), None)
                 if row.mixed
                 else Result(0.0, 0.0)
                 for row, *results in zip(self.rows, *by_size, strict=True)

@@ -52,7 +52,9 @@ def assessor(
 
     def limit(row: Row, results: Sequence[Result]) -> Result:
         scaled = [combine([result], [1 / scale], 0.0) for result, scale in zip(results, scales, strict=True)]
-        found = extrapolate(state, measurement, electrons, scaled, shifts[row.interaction] / scales)
+        exact = state.shift_is_exact and not results[-1].alpha
+        curvature = None if exact else state.curvature(measurement.gap, electrons[0])
+        found = extrapolate(electrons, scaled, shifts[row.interaction] / scales, curvature)
         return combine([found], [1], SCALE_DOUBT * (scales[0] - 1) * found.value)
 
     def assess() -> list[Result]:
@@ -73,21 +75,18 @@ def _fit(electrons: Floats, powers: Sequence[float]) -> tuple[Floats, Floats]:
 
 
 def extrapolate(
-    state: TrialState,
-    measurement: Measurement,
-    electrons: Sequence[int],
-    results: Sequence[Result],
-    shifts: Floats,
+    electrons: Sequence[int], results: Sequence[Result], shifts: Floats, curvature: float | None
 ) -> Result:
+    """`curvature` is the natural c/b in a + b/N + c/N². With none, the shifts are exact and leave a line."""
     n, values = np.array(electrons, float), np.array([result.value for result in results]) - shifts
     variances = np.array([result.error for result in results]) ** 2
     line, curve = _fit(n, STRAIGHT)[0], _fit(n, CURVED)[0]
-    exact = state.shift_is_exact and not results[-1].alpha
+    exact = curvature is None
 
     # The curvature counts as far as it is expected to stand above its noise (Wiener's filter).
     bend, noise = (curve - line) @ values, (curve - line) ** 2 @ variances
     slope = (values[0] - line @ values) * n[0]
-    natural = slope * state.curvature(measurement.gap, n[0]) * (line @ n**-2.0)
+    natural = slope * (curvature or 0.0) * (line @ n**-2.0)
     expected = 0.0 if exact else natural**2 + max(0, bend**2 - SUSPICION**2 * noise)
     share = expected / (expected + noise) if expected else 0.0
     weights = line + share * (curve - line)
