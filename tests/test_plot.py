@@ -9,6 +9,7 @@ import matplotlib.figure
 import numpy as np
 import polars as pl
 import pytest
+from matplotlib import pyplot
 from support import COMMAND
 
 import hallmc as hm
@@ -177,6 +178,17 @@ def test_objects_show_their_numbers_and_frames_in_a_notebook():
 def test_what_cannot_be_plotted_is_refused(result, kind, message):
     with pytest.raises(kind, match=message):
         hm.plot(result)
+
+
+def test_show_hands_the_figure_to_pyplot_once(monkeypatch):
+    shown = []
+    monkeypatch.setattr(pyplot, "show", lambda: shown.append((pyplot.gcf(), len(pyplot.get_fignums()))))
+    pyplot.switch_backend("agg")
+    figure = hm.plot(hm.energy(1, **QUICK))
+    figure.show()
+    figure.show()
+    pyplot.close("all")
+    assert shown == [(figure, 1)] * 2
 
 
 @pytest.mark.parametrize(

@@ -21,10 +21,7 @@ class Figure(matplotlib.figure.Figure):
         from matplotlib import pyplot
 
         if self.canvas.manager is None:
-            canvas = pyplot.figure(figsize=tuple(self.get_size_inches()), dpi=self.dpi).canvas
-            self.number = canvas.figure.number
-            canvas.figure = self
-            self.set_canvas(canvas)
+            pyplot.figure(FigureClass=lambda **_: self)  # type: ignore[arg-type]  # pyplot so adopts it
         pyplot.show()
 
 

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from hallmc.api.report import interaction_name
 from hallmc.functional import Functional
 from hallmc.functional.fits import Tables
 from hallmc.physics import lattice
 from hallmc.physics.rational import rational
 from hallmc.plots import ENERGY_UNIT, Figure, band, panels
+from hallmc.plots.variables import caption
 
 ENERGY = rf"$\bar\varepsilon_\mathrm{{xc}}$ ({ENERGY_UNIT})"
 
@@ -56,23 +56,17 @@ def _subdivision() -> Figure:
     return figure
 
 
-def _name(field: str, value: Any) -> str:
-    return rf"$\nu = {value}$" if field == "filling" else rf"$\lambda = {value:g}$"
-
-
 def _curves(tables: Tables, published: Tables | None, quantity: str, fixed: dict[str, Any]) -> Figure:
     """The fits against r_s, with either the softening or the filling held fixed."""
     figure, (axes,) = panels(
         ("$r_s$", ENERGY if quantity == "energy" else rf"$\Delta_\mathrm{{eh}}$ ({ENERGY_UNIT})")
     )
-    ((held, value),) = fixed.items()
-    varied = "filling" if held == "softening" else "softening"
+    varied = "filling" if "softening" in fixed else "softening"
     for k, fit in enumerate(getattr(tables, quantity).filter(**fixed).to_dicts()):
         row, colour = {"filling": fit["filling"], "softening": fit["softening"]}, f"C{k}"
         later = [pl.col(x).eq_missing(fit[x]) for x in ("polarisation", "interaction", "length") if x in fit]
         points = tables.points.filter(*later, quantity=quantity, **row)
-        spin = f"$P = {fit['polarisation']}$" if "polarisation" in fit else ""
-        label = ", ".join(filter(None, (_name(varied, fit[varied]), spin, interaction_name(fit))))
+        label = caption(fit, [varied, "polarisation", "interaction"])
         rs = np.linspace(0, points["rs"][-1] if len(points) else 50, 200)
         axes.plot(rs, rational(fit, rs), colour, label=label)
         axes.errorbar(points["rs"], points["value"], points["error"], fmt=f"{colour}o", markersize=3)
@@ -83,7 +77,7 @@ def _curves(tables: Tables, published: Tables | None, quantity: str, fixed: dict
                 axes.plot(rs, rational(theirs, rs), f"{colour}--", linewidth=1)
     if published:
         axes.plot([], [], "k--", linewidth=1, label="Price and Das Sarma")
-    axes.set(title=f"The {quantity} at {_name(held, value)}, {tables.convention} convention")
+    axes.set(title=f"The {quantity} at {caption(fixed, list(fixed))}, {tables.convention} convention")
     axes.margins(x=0.01)
     axes.legend(ncols=2, fontsize="small")
     return figure
