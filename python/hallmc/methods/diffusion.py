@@ -34,7 +34,7 @@ UNSETTLED_SHARE = 0.42  # of a target, which sizes are chosen to leave to that
 SIZE_NEED, COSTLY_SIZE_NEED, LARGEST_SIZE = 1.35, 0.65, 64
 SIZE_RATIO = 2.5
 # Past this share of a target, it is cheaper to lessen a systematic error than to make room for it.
-RETRIES, RETRY_GROWTH, RETRY_SHARE = 2, 1.3, 0.82
+RETRIES, RETRY_GROWTH, RETRY_SHARE = 3, 1.3, 0.82
 COARSE_STEPS = 0.02  # time steps are doubled for an error above this share of the gain
 
 
@@ -139,11 +139,11 @@ def gain(
         (need * ratio) ** (1 / SIZE_POWERS[0]), SIZE_RATIO * unsettled * math.sqrt(ratio / UNSETTLED_SHARE)
     )
     growth = max(1.0, min(wanted, LARGEST_SIZE) / larger)
-    refinement = -1 if ratio < 1 / COARSE_STEPS else 0
+    refinement, windows = -1 if ratio < 1 / COARSE_STEPS else 0, True
     for retries in reversed(range(1 if sampler.sweeps else RETRIES + 1)):
         sizes = _gain_sizes(state, measurement, growth)
         projections = [
-            Projection(sampler, options, measurement, state, n, row, refinement) for n in sizes.both
+            Projection(sampler, options, measurement, state, n, row, refinement, windows) for n in sizes.both
         ]
         assess = partial(sizes.limit, projections)
         (result,) = converge(sampler, partial(_listed, assess), [target], refinable=retries > 0)
@@ -152,6 +152,8 @@ def gain(
         by_size = sizes.error(result.value, projections[-1].gain().value)
         if by_size > result.systematic / math.sqrt(2):
             growth *= RETRY_GROWTH
+        elif projections[-1].by_windows:
+            windows = False  # populations have no tail to miss, and cost less than longer windows
         else:
             refinement += 1
     squeeze(sampler, partial(_listed, assess), [target])

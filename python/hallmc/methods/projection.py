@@ -71,6 +71,7 @@ class Projection:
         electrons: int,
         row: Row,
         refinement: int,
+        may_use_windows: bool = True,
     ) -> None:
         """`options.alpha` is the guide's. Each refinement halves the time steps, and lengthens the window."""
         self._sampler, self._options = sampler, options
@@ -97,9 +98,10 @@ class Projection:
         step = time_step(*place) / 2**refinement
         step *= min(1.0, math.sqrt(electrons / FLAT_SIZE))
         self._walkers = [Windows(row.rs, k * step, WINDOW * max(1, 1 + refinement)) for k in STEPS.sizes]
-        pilots = [self._point(self._walkers[0], measured) for measured in self._terms]
-        sampler.require(pilots, pilot=True)
-        self.by_windows = max(_spread(sampler.samples(point)) for point in pilots) <= WIDEST_SPREAD
+        if may_use_windows:
+            pilots = [self._point(self._walkers[0], measured) for measured in self._terms]
+            sampler.require(pilots, pilot=True)
+            self.by_windows = max(_spread(sampler.samples(point)) for point in pilots) <= WIDEST_SPREAD
         if not self.by_windows:
             self._walkers = [Populations(row.rs, k * step) for k in STEPS.sizes]
 
