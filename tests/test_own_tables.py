@@ -105,6 +105,11 @@ def test_or_else_the_cause_is_named(saved, change, cause):
         hm.load_tables(saved(change, only="energy"))
 
 
+def test_a_point_of_an_unknown_quantity_is_refused(saved):
+    with pytest.raises(InputError, match="line 2: quantity must be energy or gap, not 'Energie'"):
+        hm.load_tables(saved(lambda text: text.replace("\nenergy,", "\nEnergie,", 1), only="points"))
+
+
 def test_lost_rows_bring_a_warning(saved):
     with pytest.warns(UserWarning, match="disagree on 1 fits, first at softening 1 and filling 2"):
         hm.load_tables(saved(lambda text: "\n".join(text.splitlines()[:-1]), only="gap"))

@@ -115,6 +115,8 @@ def _value(name: str, cell: str, mark: str, before: report.Record) -> Any:
         if cell.lower() not in _FLAGS:
             raise InputValueError(f"reliable must be true or false, not {cell!r}")
         return _FLAGS[cell.lower()]
+    if name == "quantity" and cell.lower() not in ("energy", "gap"):
+        raise InputValueError(f"quantity must be energy or gap, not {cell!r:.40}")
     if report.TYPES.get(name) == pl.String:
         return cell.lower()
     readings = cells.readings(cell)
