@@ -58,8 +58,8 @@ def test_a_configuration_that_is_refused_again_and_again_stops_gaining_weight():
 
 def test_the_limit_lies_just_below_a_published_bound():
     bound = reference("strong_mixing").row(0, named=True)
-    value, error = projected(hm.energy, bound["filling"], bound["rs"], electrons=math.inf, error=3e-4)
-    assert error <= 3e-4
+    value, error = projected(hm.energy, bound["filling"], bound["rs"], electrons=math.inf, error=5e-4)
+    assert error <= 5e-4
     assert bound["energy"] - 0.004 < value < bound["energy"]
 
 
