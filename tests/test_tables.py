@@ -3,6 +3,7 @@
 import json
 import math
 import re
+from fractions import Fraction
 
 import numpy as np
 import polars as pl
@@ -126,6 +127,33 @@ def test_the_shipped_tables_are_whole_and_their_fits_follow_them(method):
     assert 0.2 < (pulls**2).mean() ** 0.5 < 1.2
     assert shipped.points["electrons"].is_null().all()
     assert shipped.points["reliable"].all()
+
+
+def test_the_shipped_tables_have_the_errors_that_the_manual_states():
+    points = hm.load_tables().points
+    energies = points.filter(pl.col("rs") <= 20, quantity="energy")
+    assert energies["error"].round(5).is_between(1e-5, 2e-4).all()  # as it prints them: one is 2.006e-4
+    gaps = points.filter(pl.col("rs") <= 10, quantity="gap", softening=0)
+    shares = {"1/3": 0.01, "1": 0.01, "1/5": 0.03, "2/5": 0.03, "2": 0.03}
+    allowed = gaps["value"] * gaps["filling"].replace_strict(shares, default=0.06)
+    assert (gaps["error"] / allowed).is_between(0.05, 1).all()
+    assert set(energies["method"]) == {"diffusion"}
+    assert set(gaps.filter(method="diffusion")["filling"]) == {"1/3", "2/5", "1"}
+
+
+@pytest.mark.parametrize(("filling", "image"), [("2/3", "1/3"), ("3/5", "2/5")])
+def test_the_shipped_gaps_have_particle_hole_symmetry_without_mixing(filling, image):
+    def in_magnetic_units(name):
+        row = hm.load_tables().gap.filter(filling=name, softening=0)
+        return np.array(row.select("a0", "a0_error").row(0)) * math.sqrt(Fraction(name) / 2)
+
+    (gap, error), (other, other_error) = in_magnetic_units(filling), in_magnetic_units(image)
+    assert_agrees(gap, error, other, 0.05 * other, other_error)
+
+
+def test_the_shipped_gaps_fall_along_jains_sequence():
+    gaps = hm.load_tables().gap.filter(pl.col("filling").is_in(["1/3", "2/5", "3/7", "4/9"]), softening=0)
+    assert (np.diff(gaps["a0"]) < -2 * gaps["a0_error"].to_numpy()[1:]).all()
 
 
 def test_diffusion_lies_below_the_variational_tables():
