@@ -25,10 +25,9 @@ from hallmc.api.keywords import Given
 from hallmc.api.options import pose
 from hallmc.data import FIT_COLUMNS
 from hallmc.host import files
-from hallmc.methods import curves
-from hallmc.methods.convergence import Result
 from hallmc.methods.options import METHODS, Method, Row
 from hallmc.methods.problem import Problem
+from hallmc.methods.result import Result
 from hallmc.physics.fillings import parse_state
 from hallmc.physics.states import MoveCost
 from hallmc.running.sampler import Sampler
@@ -56,22 +55,20 @@ OTHER_GAPS, GAP_RS = 0.06, 10
 SOFTENED, FINEST_SOFTENED = 1.5, 0.025  # a softened gap's error over the Coulomb one's, and its least share
 # Every fit passes through r_s = 0, so where that is cheap it gets less error. At 2 it tests an exact value.
 UNMIXED, UNMIXED_AT_TWO = 0.5, 0.24
-REFINEMENTS = 1
 
 
-def energies(sampler: Sampler, problem: Problem, rows: Sequence[Row]) -> dict[Method, list[Result]]:
+def energies(sampler: Sampler, problem: Problem, rows: Sequence[Row]) -> list[Result]:
     targets = [ENERGY_ERROR * max(1, row.rs / ENERGY_RS) ** 1.5 for row in rows]
-    found = curves.solve(sampler, problem, rows, targets, REFINEMENTS)
-    report.caution(f"the energy at filling {problem.state}", [], found["diffusion"], targets)
-    return found
+    results = problem.solve(sampler, rows, targets, strict=True)
+    report.caution(f"the energy at filling {problem.state}", [], results, targets)
+    return results
 
 
-def gaps(sampler: Sampler, problem: Problem, rows: Sequence[Row]) -> dict[Method, list[Result]]:
+def gaps(sampler: Sampler, problem: Problem, rows: Sequence[Row]) -> list[Result]:
     """Looser runs come first, since the targets depend on the values."""
     filling = str(problem.state.filling)
     share, cheap = GAP_ERRORS.get(filling, OTHER_GAPS), problem.state.move_cost != MoveCost.EVERY_ROW
     unmixed = UNMIXED_AT_TWO if filling == "2" else UNMIXED
-    plain = replace(problem, options=replace(problem.options, method="variational"))
 
     def targets(results: Sequence[Result], factor: float) -> list[float]:
         coulomb = {
@@ -86,17 +83,13 @@ def gaps(sampler: Sampler, problem: Problem, rows: Sequence[Row]) -> dict[Method
             for row in rows
         ]
 
-    results = curves.solve(sampler, plain, rows, [1.0] * len(rows), 0)["variational"]
-    for factor in (4.0, 2.0):
-        results = curves.solve(sampler, plain, rows, targets(results, factor), 0)["variational"]
-    last = problem if filling in PROJECTED_GAPS else plain
-    for factor in (0.9 if last is problem else 1, 0.97, 0.92):  # diffusion lowers a gap by about a tenth
-        found = curves.solve(sampler, last, rows, targets(results, factor), REFINEMENTS)
-        results = found[last.options.method]
+    results = problem.solve(sampler, rows, [1.0] * len(rows))
+    for factor in (4.0, 2.0, 1.0, 0.97, 0.92):
         if all(x.excess(target) <= 1 for x, target in zip(results, targets(results, 1), strict=True)):
             break
+        results = problem.solve(sampler, rows, targets(results, factor), strict=factor <= 1)
     report.caution(f"the gap at filling {filling}", [], results, targets(results, 1))
-    return found
+    return results
 
 
 def records(
@@ -111,19 +104,12 @@ def records(
         return {}
     options, conditions = asked.options, asked.of(state, None)
     problem = pose(GAP if quantity == "gap" else ENERGY, state, math.inf, options)
+    made = {}
     with options.sampler() as sampler:
-        found = (gaps if quantity == "gap" else energies)(sampler, problem, [x.row for x in conditions])
-    made = {
-        method: report.records(
-            replace(problem, options=replace(options, method=method)),
-            conditions,
-            results,
-            None,
-            given,
-            sampler,
-        )
-        for method, results in found.items()
-    }
+        for method in METHODS if quantity == "energy" or filling in PROJECTED_GAPS else METHODS[:1]:
+            posed = replace(problem, options=replace(options, method=method))
+            results = (gaps if quantity == "gap" else energies)(sampler, posed, [x.row for x in conditions])
+            made[method] = report.records(posed, conditions, results, None, given, sampler)
     return {method: made.get(method, made["variational"]) for method in METHODS}
 
 

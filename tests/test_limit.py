@@ -1,47 +1,33 @@
 """The extrapolation to infinite N."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 import polars as pl
 import pytest
 from scipy.integrate import quad
 from scipy.special import erfcx
-from support import assert_agrees, reference
+from support import ROOT, assert_agrees, reference
 
 import hallmc as hm
 from hallmc.methods import limit
-from hallmc.methods.convergence import Part, Result
-from hallmc.physics import hartree_fock
+from hallmc.physics import hartree_fock, plasma
 from hallmc.physics.fillings import parse_state
 from hallmc.physics.states import STATES
-from hallmc.sampling.measurements import ENERGY, GAP
+
+SIZES = pl.read_csv(ROOT / "benchmarks" / "sizes.csv", schema_overrides={"filling": pl.String})
 
 
-def extrapolated(filling, task, function, error=1e-9):
-    state, task = parse_state(filling), {"energy": ENERGY, "gap": GAP}[task]
-    sizes = limit.sizes(task.of(state), 0)
-    results = [Result(function(n), 1.0, {n: Part(error**2, "")}) for n in sizes]
-    return limit.extrapolate(sizes, results, np.zeros(len(sizes)), task.of(state).curvature(sizes[0]))
+def line(electrons, values, errors):
+    """Gives the intercept of a line in 1/N, its error, and χ²."""
+    fit, covariance = np.polyfit(1 / electrons, values, 1, w=1 / errors, cov="unscaled")
+    return fit[1], covariance[1, 1] ** 0.5, np.sum(((np.polyval(fit, 1 / electrons) - values) / errors) ** 2)
 
 
-def test_a_line_is_extrapolated_exactly():
-    found = extrapolated("1/3", "energy", lambda n: -1 + 0.03 / n, error=1e-4)
-    assert found.value == pytest.approx(-1, abs=1e-12)
-    assert found.systematic < 1e-12
-    assert 0.8e-4 < found.error < 2e-4
-
-
-def test_integer_gaps_allow_for_curvature():
-    found = extrapolated(2, "gap", lambda n: 0.55 + 1 / n - 12 / n**2)
-    assert found.value == pytest.approx(0.55, abs=1e-10)
-    assert 1e-3 < found.error < 1e-2
-
-
-@pytest.mark.parametrize("error", np.geomspace(1e-6, 1e-3, 10))
-def test_curvature_that_hides_in_the_noise_is_covered(error):
-    found = extrapolated("1/3", "energy", lambda n: -1 + 0.3 / n - 0.3 / n**2, error)
-    assert abs(found.value + 1) < found.error < 4 * error + 2e-5
+def measured(least=0, **which):
+    found = SIZES.filter(pl.col("electrons") >= least, interaction="coulomb", **which)
+    return found.select("electrons", "value", "error").to_numpy().T
 
 
 @pytest.mark.parametrize(
@@ -72,15 +58,50 @@ def test_a_very_soft_interaction_meets_the_sum_rule_of_a_fraction():
     assert_agrees(row["energy"], row["error"], -1 / 200 + 1 / (12 * 100**3), 1e-9, 2e-11)
 
 
-@pytest.mark.parametrize("misfit", [lambda n: 1 / n**2, lambda n: 1e-3 * np.cos(n)])
-def test_the_error_covers_a_wrong_form(misfit):
-    found = extrapolated("1/3", "gap", lambda n: 0.25 + 0.1 / n + misfit(n))
-    assert abs(found.value - 0.25) < 4 * found.error < 0.02
+@pytest.mark.parametrize("filling", ["1", "2"])
+def test_screening_straightens_the_gaps_of_strong_mixing(filling):
+    n, gaps, errors = measured(quantity="gap", filling=filling, rs=10)
+    pair, mixing = parse_state(filling).pair, plasma.Mixing(10, 4.5, 0.5)
+    shifts = np.array([pair.unscreened(mixing) * pair.known_shift(size, np.reciprocal) for size in n])
+    screening = np.array([pair.screening(size, np.reciprocal, mixing) for size in (*n, math.inf)])
+    limit, error, misfit = line(n, gaps - shifts - screening[:-1] + screening[-1], errors)
+    assert line(n, gaps, errors)[2] > 150 > 15 > misfit
+    row = hm.gap(filling, 10, alpha=4.5, electrons=math.inf).row(0, named=True)
+    assert_agrees(row["gap"], row["error"], limit, 0.014, error)
+
+
+@pytest.mark.parametrize("f", [0.05, 0.5, 4])
+def test_screening_on_large_spheres_meets_the_plane(f):
+    def screening(n):
+        return plasma.screening(Fraction(1), n, lambda d: 1 / np.hypot(d, 0.5), plasma.Mixing(2, 1, f))
+
+    small, large = (abs(screening(n) - screening(math.inf)) for n in (8, 1200))
+    assert 0 < large < small / 8
+
+
+@pytest.mark.parametrize(
+    ("call", "filling", "rs", "error"),
+    [(hm.energy, "1", 10, 3e-4), (hm.energy, "1/3", 20, 2e-4), (hm.gap, "1/3", 2, 5e-3)],
+)
+def test_diffusion_meets_its_own_large_spheres(call, filling, rs, error):
+    limit, noise, _ = line(*measured(18, quantity=call.__name__, filling=filling, method="diffusion", rs=rs))
+    found = call(filling, [rs / 2, rs], electrons=math.inf, method="diffusion", error=error).row(1)
+    assert_agrees(*found[5:7], limit, error, noise)
+
+
+@pytest.mark.filterwarnings("ignore:.*not reliable")
+@pytest.mark.parametrize("method", ["variational", "diffusion"])
+def test_tables_take_the_path_of_energy_and_gap(method, tmp_path):
+    options = {"softening": 0, "electrons": math.inf, "method": method, "sweeps": 600, "store": tmp_path}
+    points = hm.tables("1/3", [1, 2], **options).points
+    for call in (hm.energy, hm.gap):
+        found = points.filter(quantity=call.__name__).select("value", "error")
+        assert found.rows() == call("1/3", [0, 1, 2], **options).select(call.__name__, "error").rows()
 
 
 @pytest.mark.parametrize("states", [*STATES, *(x.pair for x in STATES if not x.no_gap)], ids=str)
 def test_every_state_has_enough_sizes(states):
-    for refinement in range(4):
-        sizes = limit.sizes(states, refinement)
-        assert len(sizes) >= 4
-        assert set(sizes) <= set(states.ground.sizes)
+    sizes = limit.sizes(states.ground, states.span)
+    assert len(sizes) >= 4
+    assert set(sizes) <= set(states.ground.sizes)
+    assert len(limit.sizes(states.ground, limit.small_span(states))) >= 2

@@ -9,8 +9,8 @@ from scipy.interpolate import interp1d
 from support import assert_agrees, run_command
 
 import hallmc as hm
-from hallmc.methods.convergence import Result
 from hallmc.methods.problem import Problem
+from hallmc.methods.result import Result
 from hallmc.running import sampler, workers
 
 GAAS = {"material": "GaAs", "density": 1.1e11}

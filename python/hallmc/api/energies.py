@@ -14,9 +14,9 @@ from hallmc.api.keywords import ACCURACY, INTERACTION, REAL_SAMPLE, RUNNING, STA
 from hallmc.api.options import pose
 from hallmc.errors import warn
 from hallmc.methods import defaults, limit
-from hallmc.methods.convergence import Result
 from hallmc.methods.options import Row
-from hallmc.methods.problem import REFINEMENTS, Problem, announce
+from hallmc.methods.problem import Problem, announce
+from hallmc.methods.result import Result
 from hallmc.physics.fillings import parse_states
 from hallmc.sampling.measurements import ENERGY, GAP, Measurement
 
@@ -102,7 +102,7 @@ def _compute(measurement: Measurement, given: Given) -> pl.DataFrame:
                     _check_default_size(problem, rows)
         announce(sampler, plans, look=len(plans) > 1)
         for (problem, rows, targets), (_, each) in zip(plans, requests, strict=True):
-            results = problem.solve(sampler, rows, targets, REFINEMENTS * asked)
+            results = problem.solve(sampler, rows, targets, asked)
             found = report.records(problem, each, results, targets if asked else None, given, sampler)
             if given.details and measurement == ENERGY:
                 found = [x | _parts(r, c) for x, r, c in zip(found, results, each, strict=True)]

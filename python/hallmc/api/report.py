@@ -8,8 +8,8 @@ import polars as pl
 from hallmc.api.conditions import Condition
 from hallmc.api.keywords import Given
 from hallmc.errors import warn
-from hallmc.methods.convergence import Result
 from hallmc.methods.problem import Problem
+from hallmc.methods.result import Result
 from hallmc.physics import units
 from hallmc.physics.states import TrialState
 from hallmc.running.sampler import Sampler
@@ -60,7 +60,7 @@ def details(
     sampler: Sampler, result: Result, doubt: str, flux: int | None, conversion: float = 1.0
 ) -> Record:
     """The columns that `details=True` adds."""
-    cost, errors = sampler.cost(result.parts), (result.statistical, abs(result.systematic))
+    cost, errors = sampler.cost(result.parts), (result.statistical, result.systematic)
     values = (doubt, *(error * conversion for error in errors), cost.sweeps, cost.seconds, flux)
     return dict(zip(DETAILS, values, strict=True))
 

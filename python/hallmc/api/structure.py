@@ -11,7 +11,7 @@ from hallmc.api.conditions import Conditions
 from hallmc.api.keywords import ACCURACY, INTERACTION, REAL_SAMPLE, RUNNING, STATE, Given
 from hallmc.api.options import check_state
 from hallmc.methods import defaults
-from hallmc.methods.convergence import Result
+from hallmc.methods.result import Result
 from hallmc.methods.structure import correlations
 from hallmc.physics.fillings import parse_size, parse_state
 from hallmc.values import Value

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -17,9 +16,9 @@ from hallmc.api.keywords import ACCURACY, INTERACTION, REAL_SAMPLE, RUNNING, Giv
 from hallmc.api.options import is_infinite
 from hallmc.api.report import Record
 from hallmc.errors import InputValueError, warn
-from hallmc.methods.convergence import Result, combine
 from hallmc.methods.options import Options
-from hallmc.methods.problem import REFINEMENTS, Plan, Problem, announce
+from hallmc.methods.problem import Plan, Problem, announce
+from hallmc.methods.result import Result, combine
 from hallmc.physics.fillings import polarisations
 from hallmc.physics.states import TrialState
 from hallmc.running.sampler import Sampler
@@ -130,7 +129,7 @@ def _transitions(
 ) -> list[tuple[Condition, TrialState, TrialState, Result]]:
     energies, error = [], plans[0][0].options.error
     for problem, rows, targets in plans:
-        energies.append(problem.solve(sampler, rows, targets, REFINEMENTS * bool(error)))
+        energies.append(problem.solve(sampler, rows, targets, bool(error)))
         sampler.release()
 
     found, absent = [], []
@@ -155,10 +154,8 @@ def _transitions(
 
 
 def _crossing(energies: dict[TrialState, Result], below: TrialState, above: TrialState) -> Result:
-    """The two systematic errors are taken as independent."""
-    slope, pair = float(2 / (above.polarisation - below.polarisation)), (energies[below], energies[above])
-    systematic = slope * math.hypot(*(x.systematic for x in pair))
-    return replace(combine(pair, [-slope, slope], 0.0), systematic=systematic)
+    slope = float(2 / (above.polarisation - below.polarisation))
+    return combine([energies[below], energies[above]], [-slope, slope])
 
 
 def _envelope(

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hallmc.methods.convergence import Part
+from hallmc.methods.result import Part
 from hallmc.physics.interactions import Interaction
 from hallmc.physics.jastrow import pseudopotential
 from hallmc.sampling.point import Point

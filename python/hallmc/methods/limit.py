@@ -1,36 +1,37 @@
-"""The thermodynamic limit: a line in 1/N through several sizes, with a term in 1/N² as far as it matters."""
+"""The thermodynamic limit: a line in 1/N through several sizes, less what is known of the rest."""
 
+import functools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from hallmc.methods.convergence import Result, combine
+from hallmc.methods import extrapolation, grid, priors
+from hallmc.methods.convergence import REFINEMENTS, least_seconds
 from hallmc.methods.options import Options, Row
-from hallmc.methods.scan import scan
+from hallmc.methods.result import Assess, Result, Source, combine
+from hallmc.physics.interactions import Interaction
+from hallmc.physics.plasma import Mixing
 from hallmc.physics.states import StateSet, TrialState
+from hallmc.physics.states.sets import Span
+from hallmc.running import schedule
 from hallmc.running.sampler import Sampler
-from hallmc.sampling.measurements import Measurement
 from hallmc.values import Floats
 
-CURVED, STRAIGHT = (0, 1, 2), (0, 1)
-# What the terms beyond 1/N² leave, as a share of what that one changes. It is so for Hartree-Fock gaps.
-REMAINDER = 0.15
-# The share of the known shift's effect on the limit that counts as an error, unless that shift is exact.
-SHIFT_SYSTEMATIC = 0.3
-# The share of the known scale's effect at the smallest size that counts as an error. Scaled gaps of composite
-# fermions oscillate about their line by up to 2%, where that effect is 40%.
-SCALE_SYSTEMATIC = 0.04
-# In standard deviations: curvature beyond the natural one counts from the first, and scatter from the second.
-SUSPICION, SIGNIFICANCE = 2.0, 3.0
+GROWTH = 1.5  # from the largest size to a new one
 
 
-def sizes(states: StateSet, refinement: int) -> list[int]:
-    """They grow with each refinement."""
-    (smallest, largest, count), state = states.span, states.ground
-    scale = min(1.5**refinement, state.sizes[-1] / largest)
-    return sorted({state.nearest_size(scale * size) for size in np.geomspace(smallest, largest, count)})
+def sizes(state: TrialState, span: Span) -> list[int]:
+    scale = min(1.0, state.sizes[-1] / span.largest)
+    return sorted({state.nearest_size(scale * size) for size in np.geomspace(*span)})
+
+
+def small_span(states: StateSet) -> Span:
+    """These sizes suffice for what diffusion adds to the unmixed result."""
+    smallest = max(8, states.span.smallest / 2)
+    return Span(smallest, 2.5 * smallest, 3)
 
 
 def gap_excess(state: TrialState, electrons: int, row: Row, mixed: bool) -> float:
@@ -44,77 +45,119 @@ def gap_excess(state: TrialState, electrons: int, row: Row, mixed: bool) -> floa
     return state.pair.excess(electrons, row.interaction.potential(math.inf)) + strength / (1 + strength / 2)
 
 
-def assessor(
-    sampler: Sampler,
-    options: Options,
-    measurement: Measurement,
-    state: TrialState,
-    rows: Sequence[Row],
-    refinement: int,
-) -> Callable[[], list[Result]]:
-    """Of the variational limits."""
-    states = measurement.of(state)
-    electrons = sizes(states, refinement)
-    scans = [scan(sampler, options, measurement, state, n, rows) for n in electrons]
-    shifts = {
-        x: np.array([states.known_shift(n, x.potential(math.inf)) for n in electrons])
-        for x in {row.interaction for row in rows}
-    }
-    scales = np.array([states.known_scale(n) for n in electrons])
+class Known(NamedTuple):
+    """At each size, a result is `shift` plus `scale` times the line."""
 
-    def limit(row: Row, results: Sequence[Result]) -> Result:
-        scaled = [combine([result], [1 / scale], 0.0) for result, scale in zip(results, scales, strict=True)]
-        exact = state.shift_is_exact and not results[-1].alpha
-        curvature = None if exact else states.curvature(electrons[0])
-        found = extrapolate(electrons, scaled, shifts[row.interaction] / scales, curvature)
-        return combine([found], [1], SCALE_SYSTEMATIC * (scales[0] - 1) * found.value)
-
-    def assess() -> list[Result]:
-        by_size = [each.assess() for each in scans]
-        return [limit(row, results) for row, *results in zip(rows, *by_size, strict=True)]
-
-    return assess
+    shift: Floats
+    errors: dict[str, Floats]  # of the shift, by their cause
+    scale: Floats
 
 
-def _fit(electrons: Floats, powers: Sequence[float]) -> tuple[Floats, Floats]:
-    """The sizes' weights in the limit, and the matrix that gives the residuals.
+class Limit:
+    """It extrapolates variational results, and takes a larger sphere when the loop asks for one."""
 
-    The weights are fixed, so that the limit is linear in the results and noise cannot bias it.
+    def __init__(
+        self,
+        sampler: Sampler,
+        options: Options,
+        states: StateSet,
+        targets: dict[Row, float],
+        at: Callable[[int], Assess],
+    ) -> None:
+        """`at` gives the rows' results at one size."""
+        self._sampler, self._options, self._states = sampler, options, states
+        self._targets, self._at = targets, at
+        self._sizes = {n: at(n) for n in sizes(states.ground, self._span)}
+        self._most, self._first_look = len(self._sizes) + REFINEMENTS, 0.0
+
+    def assess(self) -> list[Result]:
+        by_size = [assess() for assess in self._sizes.values()]
+        largest = {point for result in by_size[-1] for point in result.parts}
+        self._first_look = sum(schedule.first_effort(point).total * schedule.cost(point) for point in largest)
+        return [self._limit(row, results) for row, *results in zip(self._targets, *by_size, strict=True)]
+
+    def refine(self, seconds: float) -> bool:
+        last = max(self._sizes)
+        size = self._states.ground.nearest_size(GROWTH * last)
+        if size == last or len(self._sizes) == self._most or self._first_look * (size / last) ** 3 > seconds:
+            return False
+        self._sizes[size] = self._at(size)
+        return True
+
+    @property
+    def _span(self) -> Span:
+        return self._states.span
+
+    def _limit(self, row: Row, results: Sequence[Result]) -> Result:
+        n, values = np.array(list(self._sizes), float), np.array([result.value for result in results])
+        shift, errors, scale = self._known(row, n, results)
+        rest = [
+            replace(combine([result], [1 / x]), value=float(value / x))
+            for result, value, x in zip(results, values - shift, scale, strict=True)
+        ]
+        terms = {name: error / scale for name, error in errors.items()}
+        if row.mixed or not self._states.ground.shift_is_exact:
+            left, whole = (extrapolation.slope(results, 1 / n, x) for x in ((values - shift) / scale, values))
+            least = 0.0 if self._states.per_electron else priors.GAP_SLOPE * abs(rest[0].value)
+            first, ratio = max(left, priors.KNOWN * whole, least) / n, self._states.curvature(n[0]) / n
+            terms |= {f"power {k}": first * ratio ** (k - 1) for k in priors.POWERS}
+            terms |= {f"shell {k}": x for k, x in enumerate(np.diag(priors.SCATTER * first * ratio))}
+        sources = {Source((self, name), self.refine): term for name, term in terms.items()}
+        seconds = [least_seconds(self._sampler, result) for result in rest]
+        target = math.inf if self._sampler.sweeps else self._targets[row]
+        return combine(rest, *extrapolation.fit(rest, 1 / n, sources, target, seconds))
+
+    def _known(self, row: Row, n: Floats, results: Sequence[Result]) -> Known:
+        states, free, shift = self._states, self._options.alpha is None, self._shift(row, n)
+        exact, scale = states.ground.shift_is_exact, np.array([states.known_scale(int(size)) for size in n])
+        # The Jastrow factor's image weakens it, so on a sphere the best α is larger by this factor.
+        drift = 1 + free * n**-0.75
+        weights = np.array([max(result.statistical, 1e-100) for result in results]) ** -2.0
+        alpha, kinetic = np.average([(x.alpha, x.kinetic) for x in results], 0, weights)
+        if not alpha:
+            return Known(shift, {"shift": priors.KNOWN * shift * (not exact)}, scale)
+
+        mixing = Mixing(row.rs, alpha / np.average(drift, weights=weights), self._options.jastrow_f)
+        potential, kept = row.interaction.potential(math.inf), states.unscreened(mixing)
+        screening = np.array(
+            [
+                states.screening(size, potential, mixing._replace(alpha=mixing.alpha * x))
+                for size, x in zip(n, drift, strict=True)
+            ]
+        ) - states.screening(math.inf, potential, mixing)
+        image = states.per_electron * kinetic * n**-0.75
+        # Away from the best α, that weakening changes the energy in first order.
+        softness = row.interaction.softness(int(n[-1]))
+        best = alpha if free else grid.guess(float(states.ground.filling), softness, row.rs, mixing.jastrow_f)
+        errors = {
+            "shift": priors.KNOWN * shift * (1 - exact * kept),
+            "screening": priors.SCREENING * screening,
+            "image": math.hypot(priors.IMAGE_ERROR, 2 * (1 - best / alpha)) * image,
+        }
+        return Known(kept * shift + screening + priors.IMAGE * image, errors, scale)
+
+    def _shift(self, row: Row, n: Floats) -> Floats:
+        return np.array([_known_shift(self._states, int(size), row.interaction) for size in n])
+
+
+class LimitOfChange(Limit):
+    """It extrapolates what diffusion adds to the unmixed result.
+
+    That has none of the Jastrow factor's slow terms, and little of the shells' scatter, so it lies on its
+    line from far smaller spheres on.
     """
-    design = (electrons[:, None] / electrons[0]) ** -np.array(powers)
-    solver = np.linalg.pinv(design)
-    return solver[0], np.eye(len(electrons)) - design @ solver
+
+    @property
+    def _span(self) -> Span:
+        return small_span(self._states)
+
+    def _known(self, row: Row, n: Floats, results: Sequence[Result]) -> Known:
+        """Mixing screens the charges of a gap, and with them its known shift."""
+        kept = self._states.unscreened(Mixing(row.rs, results[-1].alpha, self._options.jastrow_f))
+        shift = (kept - 1) * self._shift(row, n)
+        return Known(shift, {"shift": priors.KNOWN * shift}, np.ones(len(n)))
 
 
-def extrapolate(
-    electrons: Sequence[int], results: Sequence[Result], shifts: Floats, curvature: float | None
-) -> Result:
-    """`curvature` is the natural c/b in a + b/N + c/N². With none, the shifts are exact and leave a line."""
-    n, values = np.array(electrons, float), np.array([result.value for result in results]) - shifts
-    variances = np.array([result.error for result in results]) ** 2
-    line, curve = _fit(n, STRAIGHT)[0], _fit(n, CURVED)[0]
-    exact = curvature is None
-
-    # The curvature counts as far as it is expected to stand above its noise (Wiener's filter).
-    bend, noise = (curve - line) @ values, (curve - line) ** 2 @ variances
-    slope = (values[0] - line @ values) * n[0]
-    natural = slope * (curvature or 0.0) * (line @ n**-2.0)
-    expected = 0.0 if exact else natural**2 + max(0, bend**2 - SUSPICION**2 * noise)
-    share = expected / (expected + noise) if expected else 0.0
-    weights = line + share * (curve - line)
-    truncation = (REMAINDER * share * bend) ** 2 + (
-        0.0 if exact else (SHIFT_SYSTEMATIC * weights @ shifts) ** 2
-    )
-
-    # Scatter about the fit that is well beyond the noise counts as more noise.
-    powers = CURVED if share > 0.5 else STRAIGHT
-    residuals, freedom = _fit(n, powers)[1], len(n) - len(powers)
-    misfit, chance = np.sum((residuals @ values) ** 2), np.sum(residuals**2 @ variances)
-    significant = misfit > chance * (1 + SIGNIFICANCE * math.sqrt(2 / freedom))
-    shells = (misfit - chance) / freedom * (weights @ weights) if significant else 0.0
-
-    limit = combine(results, list(weights), math.sqrt(truncation + shells))
-    # The curvature that was left out shrinks with the noise, so it counts as part of that.
-    growth = 1 + (1 - share) ** 2 * expected / limit.statistical**2 if limit.statistical else 1.0
-    parts = {point: part._replace(variance=growth * part.variance) for point, part in limit.parts.items()}
-    return replace(limit, value=limit.value - float(weights @ shifts), parts=parts)
+@functools.lru_cache(1024)
+def _known_shift(states: StateSet, electrons: int, interaction: Interaction) -> float:
+    return states.known_shift(electrons, interaction.potential(math.inf))

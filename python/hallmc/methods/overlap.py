@@ -10,7 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from hallmc.methods.convergence import Part, Result, converge
+from hallmc.methods.convergence import converge
+from hallmc.methods.result import Part, Result, Source
 from hallmc.physics import lattice
 from hallmc.running.sampler import Sampler
 from hallmc.sampling.point import Point
@@ -55,4 +56,4 @@ def _bridged(points: list[Point], own: Means, other: Means) -> Result:
         # Noise across the sum raises its modulus, which matters only where that is as small as the noise.
         variance = along.error**2 + across**2 / max(across, abs(total) ** 2, 1e-300)
         parts[point] = Part(variance, along.doubt * (along.error > ROUNDING))
-    return Result(min(1.0, abs(total)), points[0].alpha, parts, ROUNDING)
+    return Result(min(1.0, abs(total)), points[0].alpha, parts, {Source("rounding"): ROUNDING})

@@ -2,16 +2,18 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from hallmc.errors import warn
 from hallmc.methods import defaults, diffusion, grid, limit
-from hallmc.methods.convergence import Result, fewest_records, refine, wanted_records
+from hallmc.methods.convergence import converge, fewest_records, wanted_records
 from hallmc.methods.options import Options, Row
 from hallmc.methods.projection import WINDOW, time_step
+from hallmc.methods.result import Assess, Result, combine
 from hallmc.methods.scan import scan
 from hallmc.physics.interactions import COULOMB
 from hallmc.physics.states import StateSet, TrialState
@@ -19,9 +21,6 @@ from hallmc.running.sampler import Sampler
 from hallmc.sampling.measurements import ENERGY, Measurement
 from hallmc.sampling.point import Point
 from hallmc.sampling.pure_diffusion import PureDiffusion
-
-# Times that sizes may grow, or time steps shrink, to bring a systematic error within the target.
-REFINEMENTS = 3
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,7 @@ class Problem:
     @property
     def sizes(self) -> list[int]:
         """These are sampled first."""
-        return [self.electrons] if self.electrons else limit.sizes(self.states, 0)
+        return [self.electrons] if self.electrons else limit.sizes(self.state, self.states.span)
 
     def check(self, rows: Sequence[Row]) -> None:
         """Refuses, or warns of, what is known to be wrong before any sampling."""
@@ -66,49 +65,72 @@ class Problem:
     ) -> dict[Point, float]:
         """Gives a lower bound at one size before any sampling, for points that stand for the real ones."""
         options, filling, rs = self.options, float(self.state.filling), max(row.rs for row in rows)
+        if options.method == "diffusion" and not self.electrons:  # these sizes are sampled without mixing
+            options, rs = replace(options, alpha=None), 0.0
         alpha = grid.guess(filling, 0.0, rs, options.jastrow_f) if options.alpha is None else options.alpha
         point = replace(options, alpha=alpha).point(self.state, size, self.measurement, COULOMB)
         # A soft interaction is far less noisy.
         usual = [self.default_error / (1 + row.interaction.softness(size)) ** 5 for row in rows]
         ratio = max(np.divide(usual, targets)) if size == self.sizes[-1] else 0.0
         least = fewest_records(sampler, point, ratio, grid.STENCIL if options.alpha is None and rs else 1)
-        if options.method == "diffusion" and rs and self.electrons:
+        if options.method == "diffusion" and rs:
             algorithm = PureDiffusion(rs, time_step(filling, size, alpha), WINDOW)
             diffusing = replace(point, measurement=ENERGY, algorithm=algorithm)
             least |= fewest_records(sampler, diffusing, ratio * min(1.0, rs / 5))  # its noise grows with r_s
         return least
 
     def solve(
-        self,
-        sampler: Sampler,
-        rows: Sequence[Row],
-        targets: Sequence[float],
-        refinements: int,
-        tolerated: Sequence[float] = (),
+        self, sampler: Sampler, rows: Sequence[Row], targets: Sequence[float], strict: bool = False
     ) -> list[Result]:
-        """A row is refined while its error is above what is `tolerated`, which by default is its target."""
-        return refine(
-            sampler,
-            lambda unmet, refinement: self.assessor(sampler, [rows[i] for i in unmet], refinement),
-            targets,
-            refinements,
-            (tolerated or targets) if refinements and self.electrons is None else None,
-        )
+        """`strict` targets are those that were asked for, which may take larger sizes and shorter steps."""
+        return converge(sampler, self.assessor(sampler, rows, targets), targets, strict)
 
-    def assessor(self, sampler: Sampler, rows: Sequence[Row], refinement: int) -> Callable[[], list[Result]]:
-        # With no mixing there is nothing to project.
-        projected = [row for row in dict.fromkeys(rows) if row.mixed and self.options.method == "diffusion"]
-        plain = [row for row in dict.fromkeys(rows) if row not in projected]
-        subject = (sampler, self.options, self.measurement, self.state)
-        assessors = [diffusion.assessor(*subject, self.electrons, projected, refinement)] if projected else []
-        if plain and self.electrons:
-            assessors.append(scan(*subject, self.electrons, plain).assess)
-        elif plain:
-            assessors.append(limit.assessor(*subject, plain, refinement))
+    def assessor(self, sampler: Sampler, rows: Sequence[Row], targets: Sequence[float]) -> Assess:
+        goals = dict(sorted(zip(rows, targets, strict=True), key=lambda goal: -goal[1]))
+        diffusing = self.options.method == "diffusion"  # with no mixing there is nothing to project
+        projected = {row: goals[row] for row in rows if row.mixed and diffusing}
+        plain = {row: goals[row] for row in rows if row not in projected}
+        assessors = [self._diffusion(sampler, projected)] if projected else []
+        assessors += [self._variational(sampler, self.options, plain)] if plain else []
 
         def assess() -> list[Result]:
-            results = dict(zip(projected + plain, (x for each in assessors for x in each()), strict=True))
+            results = dict(zip(projected | plain, (x for each in assessors for x in each()), strict=True))
             return [results[row] for row in rows]
+
+        return assess
+
+    def _variational(self, sampler: Sampler, options: Options, targets: dict[Row, float]) -> Assess:
+        def at(electrons: int) -> Assess:
+            return scan(sampler, options, self.measurement, self.state, electrons, list(targets)).assess
+
+        if self.electrons:
+            return at(self.electrons)
+        return limit.Limit(sampler, options, self.states, targets, at).assess
+
+    def _diffusion(self, sampler: Sampler, targets: dict[Row, float]) -> Assess:
+        """At infinite N it is the unmixed limit plus that of the change, planned for equal errors."""
+        options, subject = self.options, (sampler, self.options, self.measurement, self.state)
+        if self.electrons:
+            return diffusion.projected(*subject, self.electrons, list(targets))
+        curves: dict[Row, dict[Row, float]] = {}
+        for row, target in targets.items():  # a fixed α may be a poor guide at some r_s, and spoil the rest
+            curve = Row(row.interaction, 0.0 if options.alpha is None else row.rs)
+            curves.setdefault(curve, {})[row] = target / math.sqrt(2)
+        finest = min(targets.values()) / math.sqrt(2)
+        zeros = {Row(row.interaction, 0.0): finest for row in targets}
+        unmixed = self._variational(sampler, replace(options, alpha=None), zeros)
+        changes = [
+            limit.LimitOfChange(
+                sampler, options, self.states, x, partial(diffusion.changes, *subject, rows=[*x])
+            )
+            for x in curves.values()
+        ]
+
+        def assess() -> list[Result]:
+            found = dict(zip(zeros, unmixed(), strict=True))
+            for curve, change in zip(curves.values(), changes, strict=True):
+                found |= zip(curve, change.assess(), strict=True)
+            return [combine([found[Row(row.interaction, 0.0)], found[row]], [1, 1]) for row in targets]
 
         return assess
 
@@ -131,7 +153,7 @@ def announce(sampler: Sampler, plans: Sequence[Plan], look: bool) -> None:
         goals = [
             goal
             for problem, rows, targets in plans
-            for goal in zip(problem.assessor(sampler, rows, 0)(), targets, strict=True)
+            for goal in zip(problem.assessor(sampler, rows, targets)(), targets, strict=True)
         ]
         sampler.announce(wanted_records(sampler, goals), error)
         sampler.keep()

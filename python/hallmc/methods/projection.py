@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from hallmc.methods.convergence import Part, Result, combine, plus, recentred
+from hallmc.methods import extrapolation, priors
+from hallmc.methods.convergence import REFINEMENTS, recentred
 from hallmc.methods.options import Options, Row
+from hallmc.methods.result import Part, Result, Source, combine
 from hallmc.methods.scan import scan
 from hallmc.physics.states import TrialState
 from hallmc.running import legacy
@@ -31,22 +32,22 @@ class Steps(NamedTuple):
 
     sizes: tuple[float, float]  # over `time_step`
     power: float  # of the step, with which the bias grows
-    systematic: float  # the error of the correction, over itself
+    rival: float  # another power that it may have
+    prior: float  # the share of the change between the steps that this power may hold
 
 
-# Far apart, they give the least noise. The bias grows as the rate of rejections does.
-STEPS = Steps((2.0, 0.5), 1.5, 1.5)
+STEPS = Steps((2.0, 0.5), priors.STEP_POWER, 1.0, priors.LINEAR_STEP)  # far apart, they give the least noise
 FLAT_SIZE = 8  # with fewer electrons, the sphere's curvature adds a bias, so the steps shrink
-POPULATION_SYSTEMATIC = 0.25
 WINDOW = 1.0  # in a²; half of it gives 90 to 97% of the gain
-# What is still missing at a window's end, as a share of what its second half added, and the error of that.
-WINDOW_TAIL, WINDOW_SYSTEMATIC = 0.25, 0.35
 # The variance of the logarithm of a window's weight, up to which windows beat populations.
 WIDEST_SPREAD = 1.0
 # The fraction of local energies that the weights may limit before the limit biases the result.
 MOST_CLIPPED = 0.01
 ALONE = {"ground": ENERGY, "exciton": EXCITON}  # diffusion projects each state of a set by itself
 POOR_GUIDE = "the guide is too poor; leave alpha to be chosen"
+
+
+Estimator = Callable[[Samples, float], tuple[Means, float]]  # of the sums and r_s, with a systematic error
 
 
 def time_step(filling: float, electrons: int, alpha: float) -> float:
@@ -68,37 +69,16 @@ class Projection:
         state: TrialState,
         electrons: int,
         row: Row,
-        refinement: int,
-        may_be_pure: bool = True,
     ) -> None:
-        """`options.alpha` is the guide's. Each refinement halves the time steps, and lengthens the window."""
-        self._sampler, self._options = sampler, options
-        self._scan = partial(
-            scan, sampler, measurement=measurement, state=state, electrons=electrons, rows=[row]
-        )
+        """`options.alpha` is the guide's."""
+        self._sampler, self._rs = sampler, row.rs
+        self._variational = scan(sampler, options, measurement, state, electrons, [row])
         self._base = options.point(state, electrons, ENERGY, row.interaction)
         states = measurement.of(state)
         self._terms = {ALONE[name]: factor for name, factor in states.terms(electrons).items()}
         self._offset = states.offset(row.interaction, electrons)
-
-        self._steps, self.pure = STEPS, False
-        self._algorithms: Sequence[Diffusion] = legacy.populations(
-            self._base, row.rs, refinement, sampler.holds
-        )
-        if self._algorithms and measurement == ENERGY:
-            self._steps = Steps(*legacy.STEPS)
-            return
-        step = time_step(float(state.filling), electrons, self._base.alpha) / 2**refinement
-        step *= min(1.0, math.sqrt(electrons / FLAT_SIZE))
-        self._algorithms = [
-            PureDiffusion(row.rs, k * step, WINDOW * max(1, 1 + refinement)) for k in STEPS.sizes
-        ]
-        if may_be_pure:
-            pilots = [self._point(self._algorithms[0], measured) for measured in self._terms]
-            sampler.require(pilots, pilot=True)
-            self.pure = max(_spread(sampler.samples(point)) for point in pilots) <= WIDEST_SPREAD
-        if not self.pure:
-            self._algorithms = [Populations(row.rs, k * step) for k in STEPS.sizes]
+        self._refinement = 0
+        self._steps, self._algorithms = self._choose()
 
     @property
     def points(self) -> list[Point]:
@@ -106,37 +86,62 @@ class Projection:
             self._point(algorithm, measured) for algorithm in self._algorithms for measured in self._terms
         ]
 
-    def total(self) -> Result:
-        if self.pure:
-            return plus(self._scan(self._options).assess()[0], self.gain())
-        projected = self._extrapolated(_projected)
-        return replace(projected, value=projected.value + self._offset)
+    def assess(self) -> Result:
+        self._sampler.require(self.points)
+        if isinstance(self._algorithms[0], Populations):
+            whole = self._extrapolated(_projected)
+            return replace(whole, value=whole.value + self._offset)
+        gain = recentred(self._sampler, self._extrapolated(_gain))  # large weights have low energies
+        return combine([*self._variational.assess(), gain], [1, 1])
 
-    def gain(self) -> Result:
-        """Over the guide's variational result. It shares no samples with the call's variational runs."""
-        if self.pure:
-            return recentred(self._sampler, self._extrapolated(_gain))  # large weights have low energies
-        other = replace(self._options, seed=self._options.seed ^ 2**63)
-        return combine([self._scan(other).assess()[0], self.total()], [-1, 1], 0.0)
+    def refine(self, _: float) -> bool:
+        """Halves the time steps, and lengthens the window."""
+        if self._refinement == REFINEMENTS:
+            return False
+        self._refinement += 1
+        self._steps, self._algorithms = self._choose()
+        return True
+
+    def _choose(self) -> tuple[Steps, Sequence[Diffusion]]:
+        base, rs, refinement = self._base, self._rs, self._refinement
+        inherited = legacy.populations(base, rs, refinement, self._sampler.holds)
+        if inherited and list(self._terms) == [ENERGY]:
+            return Steps(*legacy.STEPS), inherited
+        step = time_step(float(base.state.filling), base.electrons, base.alpha) / 2**refinement
+        step *= min(1.0, math.sqrt(base.electrons / FLAT_SIZE))
+        pure = [PureDiffusion(rs, k * step, WINDOW * (1 + refinement)) for k in STEPS.sizes]
+        pilots = [self._point(pure[0], measured) for measured in self._terms]
+        self._sampler.require(pilots, pilot=True)
+        if max(_spread(self._sampler.samples(point)) for point in pilots) <= WIDEST_SPREAD:
+            return STEPS, pure
+        return STEPS, [Populations(rs, k * step) for k in STEPS.sizes]
 
     def _point(self, algorithm: Diffusion, measurement: Measurement) -> Point:
         return replace(self._base, algorithm=algorithm, measurement=measurement)
 
-    def _extrapolated(self, estimator: Callable[[Samples, float], tuple[Means, float]]) -> Result:
-        self._sampler.require(self.points)
-        results = []
-        for point in self.points:
-            sums = self._sampler.samples(point)
-            means, systematic = estimator(sums, self._algorithms[0].rs)
-            influence, misguided = means.influence[..., 0], np.sum(sums["clipped"]) / np.sum(sums["count"])
-            noise = analyse(influence)
-            doubt = POOR_GUIDE if misguided > MOST_CLIPPED else noise.doubt
-            part = Part(noise.error**2, doubt, tails.third_cumulant(influence), noise.error**2)
-            results.append(Result(float(means.values[0]), point.alpha, {point: part}, systematic))
-        (coarse, fine), terms = self._steps.sizes, list(self._terms.values())
-        beyond = np.kron([-1, 1], terms) / ((coarse / fine) ** self._steps.power - 1)
-        correction = float(beyond @ [result.value for result in results])
-        return combine(results, list(np.kron([0, 1], terms) + beyond), self._steps.systematic * correction)
+    def _source(self, cause: object) -> Source:
+        """An error has the same cause at every size and r_s."""
+        return Source((cause, self._base.state), self.refine)
+
+    def _extrapolated(self, estimator: Estimator) -> Result:
+        coarse, fine = results = [
+            combine([self._result(self._point(x, y), estimator) for y in self._terms], self._terms.values())
+            for x in self._algorithms
+        ]
+        steps, power, rival, prior = np.array(self._steps.sizes), *self._steps[1:]
+        term = prior * (coarse.value - fine.value) * steps**rival / np.ptp(steps**rival)
+        return combine(results, *extrapolation.fit(results, steps**power, {self._source("time step"): term}))
+
+    def _result(self, point: Point, estimator: Estimator) -> Result:
+        sums = self._sampler.samples(point)
+        means, systematic = estimator(sums, self._rs)
+        influence, misguided = means.influence[..., 0], np.sum(sums["clipped"]) / np.sum(sums["count"])
+        noise = analyse(influence)
+        doubt = POOR_GUIDE if misguided > MOST_CLIPPED else noise.doubt
+        part = Part(noise.error**2, doubt, tails.third_cumulant(influence), noise.error**2)
+        return Result(
+            float(means.values[0]), point.alpha, {point: part}, {self._source(estimator): systematic}
+        )
 
 
 def _weighted(sums: Samples, rs: float) -> Means:
@@ -147,7 +152,7 @@ def _projected(sums: Samples, rs: float) -> tuple[Means, float]:
     """The populations' whole energy, and its systematic error."""
     means = _weighted(sums, rs)
     correction = means.values[0] - np.sum(sums["uncorrected"]) / np.sum(sums["count"])
-    return means, POPULATION_SYSTEMATIC * abs(float(correction))
+    return means, priors.POPULATION * abs(float(correction))
 
 
 def _gain(sums: Samples, rs: float) -> tuple[Means, float]:
@@ -163,10 +168,9 @@ def _gain(sums: Samples, rs: float) -> tuple[Means, float]:
     ]
     values, influences = (np.stack(x, axis=-1) for x in zip(*means, strict=True))
     whole, second_half = np.array([1, -1, 0, 0]), np.array([1, -1, -1, 1])
-    factors = whole + WINDOW_TAIL * second_half
-    return Means(values @ factors, (influences * factors).sum(axis=-1)), WINDOW_SYSTEMATIC * float(
-        values[0] @ second_half
-    )
+    factors = whole + priors.WINDOW_TAIL * second_half
+    systematic = priors.WINDOW_ERROR * float(values[0] @ second_half)
+    return Means(values @ factors, (influences * factors).sum(axis=-1)), systematic
 
 
 def _spread(sums: Samples) -> float:

@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hallmc.methods import defaults
-from hallmc.methods.convergence import Part, Result, combine, converge, fewest_records
+from hallmc.methods.convergence import converge, fewest_records
 from hallmc.methods.diffusion import guides
 from hallmc.methods.options import Options, Row
 from hallmc.methods.projection import time_step
+from hallmc.methods.result import Part, Result, Source, combine
 from hallmc.methods.scan import best_alphas
 from hallmc.physics.interactions import COULOMB
 from hallmc.physics.states import TrialState
@@ -72,7 +73,7 @@ def _pure(sampler: Sampler, variational: Point, mixed: Point) -> list[Result]:
         # What is left is of second order in the change, or from the time step.
         change = math.sqrt(max(0, (product.value - guide.value) ** 2 - guide.error**2 - product.error**2))
         systematic = math.hypot(change**2 / max(guide.value, change, 1e-300), TIME_STEP_SYSTEMATIC * change)
-        pure = combine([guide, product], [-1, 2], systematic)
+        pure = combine([guide, product], [-1, 2], {Source("mixed estimate"): systematic})
         results.append(replace(pure, value=max(0.0, pure.value)))
     return results
 

@@ -15,7 +15,7 @@ REACH = 30.0  # in units of a; the density matrix of eight levels has died long 
 
 
 @functools.cache
-def _quadrature() -> tuple[Floats, Floats]:
+def quadrature() -> tuple[Floats, Floats]:
     """On (0, 1), with the nodes crowded towards 0, where V(d) may vary on any scale."""
     nodes, weights = np.polynomial.legendre.leggauss(400)
     return ((nodes + 1) / 2) ** 2, weights * (nodes + 1) / 2
@@ -25,7 +25,7 @@ def _levels(count: int, electrons: float, filling: int, flux: float) -> tuple[Fl
     """Distances d, the weights of ∫ d dd, and each level's share of n and normalised density matrix."""
     from scipy.special import eval_jacobi, eval_laguerre  # slow to import
 
-    nodes, weights = _quadrature()
+    nodes, weights = quadrature()
     reach, level = min(REACH, math.sqrt(electrons)), np.arange(count)[:, None]
     d = reach * nodes
     if electrons == math.inf:
@@ -58,7 +58,7 @@ def gap(levels: int, electrons: float, potential: Potential) -> float:
         return float(exchange)
 
     # The electron and the hole, by Legendre moments in cos θ = 1 − 2x. Only the last carries their exchange.
-    nodes, weights = _quadrature()
+    nodes, weights = quadrature()
     x, weights, diameter = nodes**2, 2 * nodes * weights, math.sqrt(electrons)
     hole, electron = (
         x ** (levels - 1) * (1 - x) ** (flux + levels - 1),

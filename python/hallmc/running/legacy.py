@@ -15,8 +15,9 @@ from hallmc.sampling.point import Point
 from hallmc.sampling.populations import Populations
 from hallmc.sampling.samples import Samples
 
-# Release 0.1 extrapolated these time steps with this power, and took this share of that as its error.
-STEPS = ((2.0, 1.0), 1.0, 0.25)
+# Release 0.1 extrapolated these time steps linearly. This prior on the power 1.5 gives the error that it had,
+# a quarter of the extrapolation.
+STEPS = ((2.0, 1.0), 1.0, 1.5, (2**1.5 - 1) / (2**1.5 - 2) / 4)
 _CONTROLS, _THREE_BODY = 8, 5
 
 

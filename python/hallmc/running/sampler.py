@@ -108,23 +108,25 @@ class Sampler:
         """Whether the store has a run of this name."""
         return self._store is not None and self._store.holds(run)
 
-    def inherited_first(
-        self, efforts: Mapping[Point, Effort], points: Iterable[Point]
-    ) -> Mapping[Point, Effort]:
-        """Before `efforts` take new samples, these points get all that an earlier release stored of them.
+    def has(self, efforts: Mapping[Point, Effort]) -> bool:
+        """Whether the store has all of these samples."""
+        store = self._store
+        return all(store and effort.total <= store.effort(point).total for point, effort in efforts.items())
+
+    def inherit(self, points: Iterable[Point]) -> bool:
+        """Gives these points all that an earlier release stored of them, and says if any got more.
 
         That release may have shared its samples among them otherwise, and still have met the target.
         """
         store = self._store
-        if store is None or all(effort.total <= store.effort(p).total for p, effort in efforts.items()):
-            return efforts
-        stored = {point: store.effort(point) for point in points if store.inherited(point)}
-        return {p: effort for p, effort in stored.items() if effort.total > self.effort(p).total} or efforts
+        stored = {point: store.effort(point) for point in points if store and store.inherited(point)}
+        more = {point: effort for point, effort in stored.items() if effort.total > self.effort(point).total}
+        self.extend(more)
+        return bool(more)
 
-    def aside(self, stored: bool = False) -> "Sampler":
-        """One for a short look, which starts afresh and leaves the cluster alone."""
-        store = self._resources.store if stored else None
-        return Sampler(replace(self._resources, executor=None, store=store, progress=False), None)
+    def aside(self) -> "Sampler":
+        """One for a short look, which starts afresh and leaves the store and the cluster alone."""
+        return Sampler(replace(self._resources, executor=None, store=None, progress=False), None)
 
     def release(self) -> None:
         """Frees the memory of the points that were required since the last `keep` or `release`."""

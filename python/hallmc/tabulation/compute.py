@@ -13,9 +13,9 @@ from hallmc.api.options import pose
 from hallmc.api.report import Record
 from hallmc.data import FIT_COLUMNS
 from hallmc.errors import InputTypeError
-from hallmc.methods import curves, defaults
+from hallmc.methods import defaults
 from hallmc.methods.options import Row
-from hallmc.methods.problem import REFINEMENTS, Problem, announce
+from hallmc.methods.problem import Problem, announce
 from hallmc.physics.fillings import parse_states
 from hallmc.running.sampler import Sampler
 from hallmc.sampling.measurements import ENERGY, GAP
@@ -85,12 +85,9 @@ def tables(given: Given) -> Tables:
             else:
                 usual = (defaults.tabulated_energy_error(problem.state, row, options) for row in rows)
                 targets = [options.error or x for x in usual]
-            refine = (gap_error if problem.measurement == GAP else options.error) is not None
-            if problem.electrons:
-                results = problem.solve(sampler, rows, targets, REFINEMENTS * refine)
-            else:
-                results = curves.solve(sampler, problem, rows, targets, REFINEMENTS * refine)[options.method]
-            records = report.records(problem, each, results, targets if refine else None, given, sampler)
+            strict = (gap_error if problem.measurement == GAP else options.error) is not None
+            results = problem.solve(sampler, rows, targets, strict)
+            records = report.records(problem, each, results, targets if strict else None, given, sampler)
             sampler.release()
             for start in range(0, len(records), len(grid)):
                 fit, beside = fits.tabulate(quantity, records[start : start + len(grid)])
@@ -130,7 +127,7 @@ def _gap_targets(
     # A rough first look gives the scale. The second is good enough to hold the target to a few per cent.
     scales = [1e3] * len(unmixed)
     for _ in range(2):
-        results = problem.solve(sampler, unmixed, [2 * relative * scale for scale in scales], 0)
+        results = problem.solve(sampler, unmixed, [2 * relative * scale for scale in scales])
         scales = [max(abs(result.value), 2 * result.error) for result in results]
     targets = [relative * scales[unmixed.index(Row(row.interaction, 0.0))] for row in rows]
     return [x if row.rs else min(x, unmixed_error) for x, row in zip(targets, rows, strict=True)]

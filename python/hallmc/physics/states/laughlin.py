@@ -84,6 +84,10 @@ class LaughlinPair(Pair):
     def span(self) -> Span:
         return Span(12, 42, 6)
 
+    def curvature(self, smallest: float) -> float:
+        """The gaps at 1/3 and 1/5 have c = −1.8 and −6 times themselves."""
+        return 2.0 * self.state.power
+
     def excess(self, electrons: int, potential: Potential) -> float:
         """It is measured as 3% at m = 3 and 5, 5% at 9 and 14% at 13."""
         return max(0.03, (self.state.power / 36) ** 2)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hallmc.physics import plasma
 from hallmc.physics.interactions import Interaction, Potential
 from hallmc.physics.states.sets import StateSet
 
@@ -51,6 +52,12 @@ class Pair(StateSet):
         spread = levels * (levels - 1) + float(filling * (shift - 2))
         points, charges = potential(np.sqrt([electrons, electrons + spread]))
         return self.state.charge**2 * float(points - charges)
+
+    def screening(self, electrons: float, potential: Potential, mixing: plasma.Mixing) -> float:
+        return plasma.screening(self.state.filling, electrons, potential, mixing)
+
+    def unscreened(self, mixing: plasma.Mixing) -> float:
+        return plasma.unscreened(self.state.filling, mixing)
 
     def excess(self, electrons: int, potential: Potential) -> float:
         """Gives roughly how far the unmixed gap at the default size lies above its limit, as a share of that.

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from hallmc.physics.interactions import Interaction, Potential
+from hallmc.physics.plasma import Mixing
 
 if TYPE_CHECKING:
     from hallmc.physics.states.state import TrialState
@@ -79,4 +80,12 @@ class StateSet(ABC):
 
     def known_scale(self, electrons: int) -> float:
         """Gives roughly the result over its limit, once the known shift is taken out."""
+        return 1.0
+
+    def screening(self, electrons: float, potential: Potential, mixing: Mixing) -> float:
+        """Gives what the Jastrow factor's screening of its charges adds to a variational result."""
+        return 0.0
+
+    def unscreened(self, mixing: Mixing) -> float:
+        """Gives the share of the known shift that mixing leaves."""
         return 1.0

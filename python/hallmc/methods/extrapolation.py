@@ -1,0 +1,66 @@
+"""The one extrapolation, which serves the size, the time step and r_s.
+
+The results are taken to be a + b x + Σ c_k f_k(x) plus their noise, where x and every f_k vanish at the place
+that is wanted. Nothing is assumed of a and b. Each c_k has the mean 0 and the variance 1, so f_k holds the
+prior size of its term. The estimate of a is the linear one with the least squared error, which is kriging's.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from hallmc.methods import priors
+from hallmc.methods.convergence import growth, room
+from hallmc.methods.result import Result, Source
+from hallmc.values import Floats
+
+ROUNDS = 20  # of planning; the plan's time then lies within a few per cent of the least
+
+
+def fit(
+    results: Sequence[Result],
+    x: Floats,
+    terms: Mapping[Source, Floats],
+    target: float = math.inf,
+    seconds: Sequence[float] = (),
+) -> tuple[Floats, dict[Source, float]]:
+    """Gives each result's weight in a, and the error that each higher term leaves in it.
+
+    If the results miss the `target`, the weights are those that will reach it soonest, given the `seconds`
+    that each has taken. So they draw samples to a new point before it has enough to deserve any weight.
+    """
+    line = np.stack([np.ones(len(x)), x / np.abs(x).max()])
+    plain, contrasts = np.linalg.pinv(line)[:, 0], np.linalg.svd(line)[2][2:].T
+    values, variances = np.array([(result.value, result.statistical**2) for result in results]).T
+    higher = np.array(list(terms.values()))
+
+    def solve(noise: Floats) -> tuple[Floats, float]:
+        """Gives the weights, and χ² about the line."""
+        errors = np.vstack([np.diag(np.sqrt(noise)), higher])
+        inverse = np.linalg.pinv(errors @ contrasts)
+        return plain - contrasts @ inverse @ errors @ plain, np.sum((values @ contrasts @ inverse) ** 2)
+
+    freedom, (weights, misfit) = len(x) - 2, solve(variances)
+    if misfit > freedom + priors.SIGNIFICANCE * math.sqrt(2 * freedom):
+        for _ in range(priors.DOUBLINGS):
+            higher = 2 * higher
+            weights, misfit = solve(variances)
+            if misfit <= freedom:
+                break
+
+    if freedom and math.hypot(*weights * np.sqrt(variances), *higher @ weights) > target:
+        noise = np.minimum(variances, target**2)
+        for _ in range(ROUNDS):
+            weights = solve(noise)[0]
+            allowed = room(target, math.hypot(*higher @ weights))
+            noise = variances / growth(weights**2 * variances, np.array(seconds), allowed)
+    return weights, dict(zip(terms, map(float, higher @ weights), strict=True))
+
+
+def slope(results: Sequence[Result], x: Floats, values: Floats) -> float:
+    """Gives that of the values' line in x, with the results' noise, less what that noise adds to its size."""
+    errors = np.array([result.statistical for result in results])
+    errors = np.maximum(errors, 1e-6 * errors.max()) if errors.any() else np.full(len(x), 1e-30)
+    solver = np.linalg.pinv(np.stack([np.ones(len(x)), x], axis=1) / errors[:, None])[1]
+    return math.sqrt(max(0.0, (solver @ (values / errors)) ** 2 - solver @ solver))

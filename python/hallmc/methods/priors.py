@@ -1,0 +1,33 @@
+"""Every prior of the extrapolations, with the measurement that sets it. Each is one standard deviation.
+
+`python benchmarks/calibration.py "infinite N"` tests those of the size together, on benchmarks/sizes.csv.
+"""
+
+# The size. A result is a + b/N, once what is known of the rest has been taken out. Each further power is the
+# last times L/N, where the set of states gives L. Fits to sizes.csv have 0.3 to 1 times that term in 1/N².
+POWERS = (2, 3)
+# For that, a gap's b counts as at least this share of it. At 1/5 its terms nearly cancel.
+GAP_SLOPE = 0.5
+# Shells scatter the sizes about any smooth curve, by this share of the term in 1/N².
+SCATTER = 0.15
+# A known shift or scale is good to this share. The gaps at ν = 1 and 2 with mixing miss by 0.03 to 0.6.
+KNOWN = 0.3
+# The Jastrow factor's image adds this share of the kinetic part, times N^(−3/4), to a variational energy.
+IMAGE, IMAGE_ERROR = -0.3, 0.15
+# The random-phase term of a variational gap has 0.96(16) of its strength at ν = 1, and 0.77(6) at ν = 2.
+SCREENING = 0.15
+
+# The time step. The bias grows as the rate of rejections does, with this power. A linear term may be as large
+# as this share of the change between the two steps, which covers the exact energies of two electrons.
+STEP_POWER, LINEAR_STEP = 1.5, 1.125
+# A window's end still misses this share of what its second half added, with this error.
+WINDOW_TAIL, WINDOW_ERROR = 0.25, 0.35
+POPULATION = 0.25  # of the correction for the control of a population's size
+
+# r_s. A curve's Taylor series in ln(1 + ν r_s) has this radius. Noisy copies of the shipped curves then
+# have an rms pull of 1.0, as they do from 1.5 to 4.
+RADIUS = 2.0
+
+# Results whose χ² exceeds its mean by so many standard deviations refute the priors, which are then doubled
+# until χ² is down to that mean, at most so many times.
+SIGNIFICANCE, DOUBLINGS = 3.0, 8
