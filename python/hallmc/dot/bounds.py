@@ -26,12 +26,12 @@ _DILUTE = 8
 _STALLED = 1e-4  # a search ends when a sweep gains less than this share of what it still lacks
 
 
-def objection(problem: KohnSham, state: State, physics: Physics) -> str:
+def objection(problem: KohnSham, state: State) -> str:
     """Why a solution's energy is not to be trusted, as the rest of a sentence on the dot, or nothing."""
-    mesh, repulsion, broken = problem.mesh, state.field.energy, "breaks a lower bound: its"
+    mesh, physics = problem.mesh, problem.physics
+    repulsion, broken = state.field.energy, "breaks a lower bound: its"
     if repulsion < 0:  # or else it lies above free electrons in its own orbitals
-        bare = KohnSham(mesh, replace(physics, interaction=0))
-        free = lowest_state(bare, physics.electrons, physics.angular_momentum).energy
+        free = lowest_state(KohnSham(mesh, replace(physics, interaction=0))).energy
         if state.energy < free:
             return f"{broken} energy, {state.energy:.7g}, is below that of free electrons, {free:.7g}"
     if physics.electrons == 1 or not physics.interaction:  # that bound is then exact

@@ -38,9 +38,8 @@ class Grid:
         """1/√(r² + t²) between uniform rings, as ∫ J₀(kr) J₀(kr′) exp(−kt) dk up to the grid's finest k."""
         points = 2 * len(self.radius)
         nodes, weights = _legendre(points)
-        highest = points / max(
-            self.extent - self.inner, points * thickness / 40
-        )  # or until exp(−kt) is spent
+        width = self.extent - self.inner
+        highest = points / max(width, points * thickness / 40)  # or until exp(−kt) is spent
         panels = math.ceil(highest * self.extent / points - 1e-9) or 1  # a far ring's J₀ turns more often
         step, kernel = highest / panels, np.zeros_like(self.stiffness)
         for panel in range(panels):

@@ -38,7 +38,6 @@ class State:
 
     configuration: Configuration
     coefficients: Array
-    orbitals: Array
     field: Field
     energy: float
     residual: float
@@ -50,7 +49,7 @@ class KohnSham:
     def __init__(self, mesh: Mesh, physics: Physics, refinement: int = 0) -> None:
         region = mesh.region
         points = round(region.points * 1.5**refinement)
-        self.mesh, self.omega_c = mesh, physics.omega_c
+        self.mesh, self.physics = mesh, physics
         self.grid = Grid(region.extent, points, region.inner)
         self.interaction = Interaction(
             self.grid, physics.functional, physics.interaction, physics.electrons, refinement
@@ -174,6 +173,4 @@ class _Objective:
         action += self._energies * coefficients
         action -= (action @ coefficients.T * self._same) @ coefficients
         gradient = (2 * orthonormalise.T @ action * self._scale / self.unit).ravel()
-        return State(
-            self._configuration, coefficients, orbitals, field, energy, np.abs(gradient).max()
-        ), gradient
+        return State(self._configuration, coefficients, field, energy, np.abs(gradient).max()), gradient

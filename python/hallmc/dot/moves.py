@@ -22,6 +22,14 @@ def nearby(configuration: Configuration) -> list[int]:
     )
 
 
+def moved(places: tuple[int, ...], leaving: list[int], arriving: list[int]) -> tuple[int, ...]:
+    """The electrons' ascending places, after some have left theirs for others."""
+    kept = list(places)
+    for each in leaving:
+        kept.remove(each)
+    return tuple(sorted(kept + arriving))
+
+
 class Neighbourhood:
     """The configurations that a state reaches when one or two electrons hop to another m."""
 
@@ -37,8 +45,8 @@ class Neighbourhood:
         """Coefficients to begin from: the levels of this state's Hamiltonian."""
         return np.vstack([self._levels[m][1][:filled] for m, filled in Counter(configuration).items()])
 
-    def best(self, count: int, *, conserve: bool) -> list[Configuration]:
-        """Those expected to lie lowest, in order. With `conserve` they keep the angular momentum."""
+    def best(self, count: int) -> list[Configuration]:
+        """Those expected to lie lowest, in order. They keep an angular momentum that was asked for."""
         filled = self._filled
         # Each m can give up its highest electron, or take one into its first empty level.
         frontier = [(m, filled[m] - 1) for m in filled] + [(m, filled[m]) for m in self._levels]
@@ -58,7 +66,7 @@ class Neighbourhood:
         ends = np.array([m[source], m[target]])
         double[(ends[:, None, first, None] == ends[:, None]).any(axis=(0, 1))] = np.inf
         change = np.column_stack([double, single[first]])
-        if conserve:
+        if self._problem.physics.angular_momentum is not None:
             turn = ends[1] - ends[0]
             change[turn[first, None] + np.append(turn, 0) != 0] = np.inf
 
@@ -68,13 +76,8 @@ class Neighbourhood:
         found: dict[Configuration, None] = {}
         for index in lowest[np.isfinite(change.flat[lowest])]:
             row, column = divmod(index, change.shape[1])
-            leaving, arriving = ends[
-                :, [first[row], column] if column < len(single) else [first[row]]
-            ].tolist()
-            kept = list(self._state.configuration)
-            for each in leaving:
-                kept.remove(each)
-            found[tuple(sorted(kept + arriving))] = None
+            hops = [first[row], column] if column < len(single) else [first[row]]
+            found[moved(self._state.configuration, *ends[:, hops].tolist())] = None
         return list(found)[:count]
 
     def _orbital(self, m: int, level: int) -> Array:

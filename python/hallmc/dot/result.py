@@ -130,7 +130,7 @@ def profile(problem: KohnSham, state: State) -> pl.DataFrame:
             "radius": radius,
             "density": density,
             "current": current,
-            "physical_current": current + density * (a_xc - problem.omega_c * radius / 2),
+            "physical_current": current + density * (a_xc - problem.physics.omega_c * radius / 2),
             "v_xc": v_xc,
             "a_xc": a_xc,
         }

@@ -11,15 +11,15 @@ _PATIENCE = 25  # configurations relaxed in vain before the search ends
 _BRANCHES = 20  # new neighbours queued from each
 
 
-def lowest_state(problem: KohnSham, electrons: int, total: int | None) -> State:
-    """The lowest state found, of angular momentum `total` if that is given."""
+def lowest_state(problem: KohnSham) -> State:
+    """The lowest state found, of the angular momentum that was asked for, if any."""
 
     def identity(configuration: Configuration, coefficients: Array) -> tuple[tuple[int, int], ...]:
         """Each electron's m and well."""
         wells = problem.bare_levels.wells(problem.amplitudes(configuration, coefficients))
         return tuple(sorted(zip(configuration, wells, strict=True)))
 
-    starts = seeds(problem, electrons, total)
+    starts = seeds(problem)
     best = min(starts, key=lambda state: state.energy)
     seen = {identity(state.configuration, state.coefficients) for state in starts}
     queue: list[tuple[float, int, Configuration, Array]] = []
@@ -27,13 +27,12 @@ def lowest_state(problem: KohnSham, electrons: int, total: int | None) -> State:
     def branch(state: State) -> None:
         around = Neighbourhood(problem, state)
         enough = len(seen) + _BRANCHES
-        for configuration in around.best(3 * _BRANCHES, conserve=total is not None):
+        for configuration in around.best(3 * _BRANCHES):
             start = around.start(configuration)
             if (key := identity(configuration, start)) not in seen:
                 seen.add(key)
-                heapq.heappush(
-                    queue, (problem.estimate(configuration, start), len(seen), configuration, start)
-                )
+                expected = problem.estimate(configuration, start)
+                heapq.heappush(queue, (expected, len(seen), configuration, start))
             if len(seen) == enough:
                 break
 

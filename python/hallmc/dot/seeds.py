@@ -10,6 +10,7 @@ from itertools import combinations_with_replacement, islice, permutations
 import numpy as np
 
 from hallmc.dot.kohn_sham import Configuration, KohnSham, State
+from hallmc.dot.moves import moved
 
 _KEPT = 4  # ways of sharing the electrons among the wells that a search goes on from
 _SCREENED = 20_000  # and the most whose angular momentum is looked at
@@ -18,16 +19,18 @@ Level = tuple[float, int, int]  # its energy without interactions, its m and its
 Sharing = tuple[int, ...]  # each electron's well, ascending
 
 
-def seeds(problem: KohnSham, electrons: int, total: int | None) -> list[State]:
+def seeds(problem: KohnSham) -> list[State]:
     """Simple states, relaxed: droplets in the lowest well, and the best ways to share among all wells."""
-    wells = _Wells(problem, electrons)
+    electrons, total = problem.physics.electrons, problem.physics.angular_momentum
+    wells = _Wells(problem)
     lowest = sorted(level for each in wells.levels for level in each)[:electrons]
-    starts = [tuple(sorted(well for *_, well in lowest)), *wells.undivided()]
+    undivided = [(well,) * electrons for well in range(len(wells.levels))]
+    starts = [tuple(sorted(well for *_, well in lowest)), *undivided]
     if total is not None and len(wells.levels) > 1:
         # Moving one electron then overshoots the total by far, so the walk needs a start that is near it.
         starts += [*wells.shared(starts, None), *wells.nearest(total)]
     shared = list(wells.shared(starts, total).values())
-    droplets = _droplets(electrons, lowest[0][1], problem.omega_c, total)
+    droplets = _droplets(electrons, lowest[0][1], problem.physics.omega_c, total)
     known = {state.configuration for state in shared}
     return shared + [problem.relax(each) for each in droplets if each not in known]
 
@@ -35,8 +38,8 @@ def seeds(problem: KohnSham, electrons: int, total: int | None) -> list[State]:
 class _Wells:
     """States in which each well has its lowest bare levels filled."""
 
-    def __init__(self, problem: KohnSham, electrons: int) -> None:
-        self._problem, self._electrons = problem, electrons
+    def __init__(self, problem: KohnSham) -> None:
+        self._problem, self._electrons = problem, problem.physics.electrons
         self._homes = cache(lambda m: np.array(problem.bare_levels.wells(problem.bare_levels(m)[1])))
         mesh = problem.mesh
         r, potential = mesh.radius.ravel(), mesh.potential.ravel()
@@ -45,9 +48,6 @@ class _Wells:
             self._lowest(well, r[np.argmin(np.where(wells == well, potential, np.inf))])
             for well in range(len(mesh.dividers) + 1)
         ]
-
-    def undivided(self) -> list[Sharing]:
-        return [(well,) * self._electrons for well in range(len(self.levels))]
 
     def nearest(self, total: int) -> list[Sharing]:
         """The sharings whose own angular momentum is closest to `total`."""
@@ -60,18 +60,13 @@ class _Wells:
 
     def shared(self, trials: list[Sharing], total: int | None) -> dict[Sharing, State]:
         """The best sharings, from moving one electron at a time out of the best of these."""
-        wells = range(len(self.levels))
+        hops = list(permutations(range(len(self.levels)), 2))
         found: dict[Sharing, State] = {}
         while trials:
             found |= {each: self._state(each, total) for each in dict.fromkeys(trials) if self._fits(each)}
             best = sorted(found, key=lambda each: found[each].energy)[:_KEPT]
-            moved = (
-                tuple(sorted((Counter(each) - Counter([source]) + Counter([target])).elements()))
-                for each in best
-                for source, target in permutations(wells, 2)
-                if source in each
-            )
-            trials = [each for each in moved if each not in found and self._fits(each)]
+            near = (moved(each, [old], [new]) for each in best for old, new in hops if old in each)
+            trials = [each for each in near if each not in found and self._fits(each)]
         return {each: found[each] for each in best}
 
     def _fits(self, sharing: Sharing) -> bool:
@@ -89,7 +84,7 @@ class _Wells:
             return list(self._problem.bare_levels(m)[0][self._homes(m) == well][: self._electrons])
 
         # An orbit along the bottom is only a guess at the best m, if the well is flat or lopsided.
-        centre, step = round(self._problem.omega_c * bottom**2 / 2), 1
+        centre, step = round(self._problem.physics.omega_c * bottom**2 / 2), 1
         while step:
             best = min(
                 (centre, centre - step, centre + step), key=lambda m: min(energies(m), default=math.inf)

@@ -113,9 +113,9 @@ def solve_dot(
     with _resolvable():
         problem, state = _locate(Survey(Potential(omega0, potential), omega_c), physics)
         if potential is not None:  # it may give other values later, so the mesh stands in for it
-            return _finish(problem, state, physics, partial(solve_on_mesh, problem.mesh, physics))
+            return _finish(problem, state, partial(solve_on_mesh, problem.mesh, physics))
         options: dict[str, Any] = {"functional": physics.functional, "interaction": interaction}
-        return _finish(problem, state, physics, partial(solve_dot, omega0=omega0, omega_c=omega_c, **options))
+        return _finish(problem, state, partial(solve_dot, omega0=omega0, omega_c=omega_c, **options))
 
 
 def solve_on_mesh(mesh: Mesh, physics: Physics, electrons: int, angular_momentum: int | None = None) -> Dot:
@@ -124,7 +124,7 @@ def solve_on_mesh(mesh: Mesh, physics: Physics, electrons: int, angular_momentum
     physics = replace(physics, electrons=electrons, angular_momentum=angular_momentum)
     with _resolvable():
         problem = KohnSham(mesh, physics)
-        return _finish(problem, _search(problem, physics), physics, partial(solve_on_mesh, mesh, physics))
+        return _finish(problem, _search(problem), partial(solve_on_mesh, mesh, physics))
 
 
 def _functional(functional: object) -> Functional:
@@ -140,8 +140,8 @@ def _functional(functional: object) -> Functional:
     return functional
 
 
-def _search(problem: KohnSham, physics: Physics) -> State:
-    state = lowest_state(problem, physics.electrons, physics.angular_momentum)
+def _search(problem: KohnSham) -> State:
+    state, physics = lowest_state(problem), problem.physics
     if physics.omega_c == 0 and physics.angular_momentum is None and sum(state.configuration) < 0:
         # Of two mirror images, report the positive.
         return problem.relax(tuple(-m for m in reversed(state.configuration)), state.coefficients[::-1])
@@ -155,7 +155,7 @@ def _locate(survey: Survey, physics: Physics) -> tuple[KohnSham, State]:
     region = survey.region(electrons, physics.interaction, top_m)
     for _ in range(_ENLARGEMENTS + 1):
         problem = KohnSham(fitting_mesh(survey, region), physics)
-        state = _search(problem, physics)
+        state = _search(problem)
         # Elsewhere an electron has at least the zero-point energy of the field, less what it gains from
         # exchange and correlation.
         fermi = max(
@@ -181,13 +181,13 @@ def _leaks(problem: KohnSham, state: State) -> tuple[bool, bool]:
     return bool(inwards), bool(outwards)
 
 
-def _refine(problem: KohnSham, state: State, physics: Physics) -> tuple[KohnSham, State, float]:
+def _refine(problem: KohnSham, state: State) -> tuple[KohnSham, State, float]:
     """The state on the first grid whose energy a finer one confirms, and the relative change on that one."""
     for refinement in range(1, _REFINEMENTS + 1):
         state = problem.relax(
             state.configuration, state.coefficients, tolerance=_TOLERANCE, iterations=_ITERATIONS // 10
         )
-        finer = KohnSham(problem.mesh, physics, refinement)
+        finer = KohnSham(problem.mesh, problem.physics, refinement)
         check = finer.relax(state.configuration, finer.adopt(problem, state))
         orbitals = finer.amplitudes(check.configuration, check.coefficients)
         hartree = check.field.energy - check.field.xc_energy
@@ -197,14 +197,14 @@ def _refine(problem: KohnSham, state: State, physics: Physics) -> tuple[KohnSham
             break
         problem, state = finer, check
         if change > _REORDERED and refinement < _REFINEMENTS - 1:
-            state = min(state, _search(problem, physics), key=lambda each: each.energy)
+            state = min(state, _search(problem), key=lambda each: each.energy)
     return problem, state, change
 
 
-def _finish(problem: KohnSham, state: State, physics: Physics, solve: Callable[[int], Dot]) -> Dot:
-    change = 0.0
+def _finish(problem: KohnSham, state: State, solve: Callable[[int], Dot]) -> Dot:
+    physics, change = problem.physics, 0.0
     if problem.mesh.resolved and not any(_leaks(problem, state)):  # or else no finer grid can help
-        problem, state, change = _refine(problem, state, physics)
+        problem, state, change = _refine(problem, state)
     state = problem.relax(
         state.configuration, state.coefficients, tolerance=_TOLERANCE / 100, iterations=_ITERATIONS
     )
@@ -212,19 +212,18 @@ def _finish(problem: KohnSham, state: State, physics: Physics, solve: Callable[[
     dot = f"the dot of {physics.electrons} electrons at omega_c = {physics.omega_c:g}"
     if failure:
         warn(f"{dot} did not converge: {failure}", RuntimeWarning)
-    if doubt := objection(problem, state, physics):
+    if doubt := objection(problem, state):
         warn(
             f"{dot} {doubt}. A local functional gives too low an energy where electrons keep far apart: "
             "in a weak trap, a thin ring or a strong field, or at a high angular momentum",
             RuntimeWarning,
         )
+    orbitals = problem.amplitudes(state.configuration, state.coefficients)
     return Dot(
         electrons=physics.electrons,
         energy=state.energy,
         angular_momentum=sum(state.configuration),
-        second_moment=problem.bare_levels.second_moment(
-            problem.amplitudes(state.configuration, state.coefficients)
-        ),
+        second_moment=problem.bare_levels.second_moment(orbitals),
         converged=not failure,
         levels=levels(problem, state),
         profile=profile(problem, state),
