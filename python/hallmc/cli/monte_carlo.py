@@ -14,6 +14,7 @@ from hallmc.api.structure import Structure
 from hallmc.cli import flags, interactions, say
 from hallmc.cli.flags import Format
 from hallmc.cli.output import print_frame, print_table, save_plot, show
+from hallmc.data import stacked_fits
 from hallmc.errors import InputValueError
 from hallmc.host import files
 from hallmc.tabulation import text
@@ -101,18 +102,11 @@ def print_tables(
 
 def _one_frame(found: Tables) -> pl.DataFrame:
     """Both tables, with any published values in columns that start with paper_."""
-
-    def stacked(each: Tables) -> pl.DataFrame:
-        parts = {"energy": each.energy, "gap": each.gap}
-        return pl.concat(
-            [part.select(pl.lit(name).alias("quantity"), pl.all()) for name, part in parts.items()]
-        )
-
     if (theirs := published(found)) is None:
-        return stacked(found)
+        return stacked_fits(found)
     keys = ["quantity", "softening", "filling"]
-    printed = stacked(theirs).select(*keys, pl.exclude(keys).name.prefix("paper_"))
-    return stacked(found).join(printed, on=keys, how="left", maintain_order="left")
+    printed = stacked_fits(theirs).select(*keys, pl.exclude(keys).name.prefix("paper_"))
+    return stacked_fits(found).join(printed, on=keys, how="left", maintain_order="left")
 
 
 def print_structure(compute: Callable[[], Structure], *, form: flags.Output = Format.table) -> Structure:

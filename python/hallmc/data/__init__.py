@@ -1,8 +1,9 @@
 """The tables that come with the package: ours by either method, and those that the paper prints."""
 
 import json
+from dataclasses import dataclass, field
 from importlib.resources import files
-from typing import Any, NamedTuple
+from typing import Any
 
 import polars as pl
 
@@ -16,14 +17,15 @@ POINT_COLUMNS = (
 )
 
 
-class Contents(NamedTuple):
-    """The fields of `Tables`."""
+@dataclass(frozen=True, eq=False)
+class Tables:
+    """The fields of the public `Tables`, for the layers that cannot draw its figures."""
 
     energy: pl.DataFrame
     gap: pl.DataFrame
     points: pl.DataFrame
     convention: str
-    provenance: dict[str, Any]
+    provenance: dict[str, Any] = field(default_factory=dict)
 
 
 def read(name: str) -> pl.DataFrame:
@@ -35,14 +37,20 @@ def read(name: str) -> pl.DataFrame:
     )
 
 
-def shipped(name: str) -> Contents:
+def shipped(name: str) -> Tables:
     """`name` is "diffusion", "variational" or "paper"."""
     energy, gap = (_fits(f"{name}/{quantity}") for quantity in ("energy", "gap"))
     if name == "paper":
-        return Contents(energy, gap, report.frame([], POINT_COLUMNS), "paper", {})
+        return Tables(energy, gap, report.frame([], POINT_COLUMNS), "paper")
     points = read(f"{name}/points").cast({"electrons": pl.Int64})
     provenance = json.loads(files(__name__).joinpath(f"{name}/provenance.json").read_bytes())
-    return Contents(energy, gap, points, "physical", provenance)
+    return Tables(energy, gap, points, "physical", provenance)
+
+
+def stacked_fits(tables: Tables) -> pl.DataFrame:
+    """Both tables in one frame, whose first column names the quantity."""
+    parts = {"energy": tables.energy, "gap": tables.gap}
+    return pl.concat(part.select(pl.lit(name).alias("quantity"), pl.all()) for name, part in parts.items())
 
 
 def _fits(name: str) -> pl.DataFrame:

@@ -12,7 +12,7 @@ from unicodedata import normalize
 import polars as pl
 
 from hallmc.api import report
-from hallmc.data import FIT_COLUMNS, POINT_COLUMNS, Contents
+from hallmc.data import FIT_COLUMNS, POINT_COLUMNS, Tables
 from hallmc.errors import InputError, InputValueError, warn
 from hallmc.host import cells
 from hallmc.physics.fillings import parse_filling, parse_state
@@ -34,7 +34,7 @@ _FLAGS |= dict.fromkeys(("false", "0", "falsch", "faux", "falso", "onwaar"), Fal
 _DATE = re.compile(r"\d+\W*[^\W\d]{3,}.*|[^\W\d]{3,}\W*\d+.*|\d+[-./]\d+[-./].*|\d+-\d+|[34]\d{4}|\d+月.*")
 
 
-def read_folder(folder: Path) -> Contents:
+def read_folder(folder: Path) -> Tables:
     if not folder.is_dir():
         state = "is a file" if folder.exists() else "does not exist"
         raise InputValueError(
@@ -43,7 +43,7 @@ def read_folder(folder: Path) -> Contents:
     energy, gap = (_frame(folder / f"{name}.csv", FIT_COLUMNS) for name in ("energy", "gap"))
     points = _frame(folder / "points.csv", POINT_COLUMNS)
     if "misprint" in energy and not len(points):  # the published tables
-        return Contents(energy, gap, points, "paper", {})
+        return Tables(energy, gap, points, "paper")
     conventions = set(points["convention"])
     if len(conventions) != 1 or not conventions <= set(CONVENTIONS):
         raise InputValueError(
@@ -54,7 +54,7 @@ def read_folder(folder: Path) -> Contents:
         _compare(folder / f"{quantity}.csv", fits, points.filter(quantity=quantity))
     provenance = _provenance(folder / "provenance.json")
     _check_grids(folder / "points.csv", points, provenance)
-    return Contents(energy, gap, points, conventions.pop(), provenance)
+    return Tables(energy, gap, points, conventions.pop(), provenance)
 
 
 def _frame(path: Path, needed: tuple[str, ...]) -> pl.DataFrame:
@@ -170,9 +170,8 @@ def _check_grids(path: Path, points: pl.DataFrame, provenance: dict[str, Any]) -
     """A functional trusts the fits as far as their points go, so it would change if some were lost."""
     options = provenance.get("options")
     asked = options.get("rs") if isinstance(options, dict) else None
-    counts = points.group_by(x for x in ("quantity", "softening", "filling", *_LABELS) if x in points).len()[
-        "len"
-    ]
+    keys = [name for name in ("quantity", "softening", "filling", *_LABELS) if name in points]
+    counts = points.group_by(keys).len()["len"]
     if min(counts) < (most := max(*counts, len(asked) if isinstance(asked, list) else 0)):
         warn(f"'{path}' has lost rows: some fits have {min(counts)} of their {most} points")
 

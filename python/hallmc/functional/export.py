@@ -7,16 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from hallmc.functional.model import HUGE, SHIFT, Exportable
+from hallmc.functional.model import HUGE, SHIFT
 
 
-def source(model: Exportable, description: str) -> str:
-    frame, own = (
-        files(__package__).joinpath("c", f"{name}.c").read_text() for name in ("frame", model.template)
-    )
-    numbers = {"huge": HUGE, "shift": SHIFT} | model.constants
-    constants = "".join(_declaration(*each) for each in numbers.items())
-    return Template(frame).substitute(description=description, constants=constants, model=own)
+def source(template: str, constants: dict[str, Any], description: str) -> str:
+    """`template` names a model's piece of source, which finds its `constants` declared."""
+    frame, own = (files(__package__).joinpath("c", f"{name}.c").read_text() for name in ("frame", template))
+    numbers = {"huge": HUGE, "shift": SHIFT} | constants
+    declared = "".join(_declaration(*each) for each in numbers.items())
+    return Template(frame).substitute(description=description, constants=declared, model=own)
 
 
 def _declaration(name: str, value: Any) -> str:

@@ -2,11 +2,12 @@
 
 import math
 from fractions import Fraction
-from typing import NamedTuple, Protocol, runtime_checkable
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
+from hallmc.data import Tables
 from hallmc.errors import InputValueError, warn
 from hallmc.functional.model import Array
 from hallmc.physics import hartree_fock
@@ -20,20 +21,6 @@ USUAL_RS = 50.0  # how far fits hold that come without their points
 MOST_ERRORS = 8  # by which a point may miss an exact value
 
 Rows = tuple[tuple[Fraction, float, tuple[float, ...]], ...]  # the filling, λ and the coefficients
-
-
-@runtime_checkable
-class Tables(Protocol):
-    """What the layers below `tabulation` know of a set of tables."""
-
-    @property
-    def energy(self) -> pl.DataFrame: ...
-    @property
-    def gap(self) -> pl.DataFrame: ...
-    @property
-    def points(self) -> pl.DataFrame: ...
-    @property
-    def convention(self) -> str: ...
 
 
 class Fits(NamedTuple):

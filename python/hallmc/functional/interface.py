@@ -19,9 +19,9 @@ from hallmc.functional import local
 from hallmc.functional.arguments import broadcast, filling_array, real_array
 from hallmc.functional.cusps import softened
 from hallmc.functional.export import source
-from hallmc.functional.fits import Fits, Tables, select
+from hallmc.functional.fits import Fits, select
 from hallmc.functional.landscape import Landscape, kinks
-from hallmc.functional.model import HUGE, Array, Exportable
+from hallmc.functional.model import HUGE, Array
 from hallmc.functional.paper import PaperSpline
 from hallmc.functional.plane import potentials
 from hallmc.functional.rasolt_perrot import RasoltPerrot
@@ -62,7 +62,7 @@ class Functional:
     model: ModelName = "hallmc"
     thickness: float = 0.0
     cusps: bool = False
-    tables: Tables | None = field(default=None, compare=False)
+    tables: data.Tables | None = field(default=None, compare=False)
     _fits: Fits | None = field(default=None, init=False, hash=False)  # a copy of what is used of them
 
     @shielded
@@ -80,7 +80,7 @@ class Functional:
         if self.cusps and self.model == "rasolt-perrot":
             raise InputValueError("cusps must be False for model 'rasolt-perrot', not True; it has none")
         if self.tables is not None:
-            if not isinstance(self.tables, Tables):
+            if not isinstance(self.tables, data.Tables):
                 raise InputTypeError(
                     f"tables must be a result of tables or load_tables, not {self.tables!r:.80}"
                 )
@@ -212,7 +212,8 @@ class Functional:
         True
         """
         target = files.writable_file("path", path, (".c",))
-        files.write({target: source(_model(self), f"hallmc {version('hallmc')}, from {self!r}").encode()})
+        model, description = _model(self), f"hallmc {version('hallmc')}, from {self!r}"
+        files.write({target: source(model.template, model.constants, description).encode()})
         return target
 
 
@@ -225,7 +226,7 @@ def with_rounding(functional: Functional, width: float) -> Callable[[Array, Arra
 
 
 @lru_cache(maxsize=8)
-def _model(functional: Functional) -> Exportable:
+def _model(functional: Functional) -> Surface | PaperSpline | RasoltPerrot:
     if functional.model == "rasolt-perrot":
         return RasoltPerrot()
     if functional.model == "paper":

@@ -1,7 +1,7 @@
 """What every model of the exchange-correlation energy provides."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,18 +19,6 @@ class Energy(NamedTuple):
 
 # Takes ν and r_s as flat arrays of one length, within [1/HUGE, HUGE].
 Model = Callable[[Array, Array], Energy]
-
-
-class Exportable(Protocol):
-    """A model that also has a piece of C source, which finds its `constants` declared."""
-
-    template: str
-
-    @property
-    def constants(self) -> dict[str, Any]: ...
-
-    def __call__(self, filling: Array, rs: Array, /) -> Energy: ...
-
 
 # Stands in for infinity: every model has reached its limit there, and no power that it takes overflows.
 HUGE = 1e40

@@ -7,10 +7,10 @@ import polars as pl
 
 from hallmc.api.evaluate import Evaluation
 from hallmc.api.structure import Structure
+from hallmc.data import Tables
 from hallmc.dot import Dot
 from hallmc.errors import InputTypeError, InputValueError
 from hallmc.functional import Functional
-from hallmc.functional.fits import Tables
 from hallmc.host.fork import require_polars
 from hallmc.host.shield import shielded
 from hallmc.plots import Figure, density_functional, monte_carlo, rows

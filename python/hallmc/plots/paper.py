@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from hallmc.data import Tables
 from hallmc.functional import Functional
-from hallmc.functional.fits import Tables
 from hallmc.physics import lattice
 from hallmc.physics.rational import rational
 from hallmc.plots import ENERGY_UNIT, Figure, band, colours, distinct, panels

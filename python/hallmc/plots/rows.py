@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from hallmc.data import Tables, stacked_fits
 from hallmc.errors import InputValueError
-from hallmc.functional.fits import USUAL_RS, Tables
+from hallmc.functional.fits import USUAL_RS
 from hallmc.physics.rational import rational
 from hallmc.physics.units import KELVIN_PER_MEV
 from hallmc.plots import (
@@ -56,8 +57,7 @@ def of_fits(fits: pl.DataFrame) -> pl.DataFrame:
 
 
 def of_tables(tables: Tables) -> pl.DataFrame:
-    fits = pl.concat(getattr(tables, name).with_columns(quantity=pl.lit(name)) for name in ("energy", "gap"))
-    lines = _lines(fits, max(tables.points["rs"], default=USUAL_RS))
+    lines = _lines(stacked_fits(tables), max(tables.points["rs"], default=USUAL_RS))
     points = tables.points.drop(_BY_POINT).with_columns(fitted=False)
     frame, convention = pl.concat([lines, points], how="diagonal_relaxed"), tables.convention
     return _noted(frame.with_columns(convention=pl.lit(convention)), f"Tables in the {convention} convention")

@@ -2,11 +2,8 @@
 
 import io
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
-
-import polars as pl
 
 from hallmc import arguments, data
 from hallmc.data.folder import read_folder
@@ -20,7 +17,7 @@ from hallmc.values import Value
 
 
 @dataclass(frozen=True, eq=False)
-class Tables(Value):
+class Tables(data.Tables, Value):
     """Fits of (a0 + a1 r_s + a2 r_s²)/(1 + b1 r_s + b2 r_s²) in e²/εa, and the points behind them.
 
     Attributes
@@ -42,12 +39,6 @@ class Tables(Value):
     >>> hm.load_tables().energy.columns
     ['softening', 'filling', 'a0', 'a0_error', 'a1', 'a2', 'b1', 'b2']
     """
-
-    energy: pl.DataFrame
-    gap: pl.DataFrame
-    points: pl.DataFrame
-    convention: str
-    provenance: dict[str, Any] = field(default_factory=dict)
 
     @shielded
     def write(self, folder: str | os.PathLike[str]) -> list[Path]:
@@ -135,12 +126,10 @@ def load_tables(source: str | os.PathLike[str] = "hallmc", method: str | None = 
     method = None if method is None else arguments.choice("method", method, METHODS)
     name = source.strip().lower() if isinstance(source, str) else ""
     if name == "hallmc":
-        return Tables(*data.shipped(method or "diffusion"))
+        return Tables(**vars(data.shipped(method or "diffusion")))
     require_polars("reading tables")
-    found = Tables(
-        *data.shipped(name) if name == "paper" else read_folder(files.parse_path("source", source))
-    )
+    found = data.shipped(name) if name == "paper" else read_folder(files.parse_path("source", source))
     own = "diffusion" if "diffusion" in found.points["method"] else "variational"
     if method not in (None, own):
         raise InputValueError(f"method must be {own!r} for the tables of '{source}', not {method!r}")
-    return found
+    return Tables(**vars(found))
