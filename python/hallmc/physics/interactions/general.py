@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from hallmc.errors import InputTypeError, InputValueError
+from hallmc.errors import InputValueError
 from hallmc.physics.interactions.asymptote import at_infinity
 from hallmc.physics.interactions.function import evaluate
 from hallmc.physics.interactions.interaction import Interaction, Kernel, Potential
@@ -23,10 +23,6 @@ class General(Interaction):
 
     function: Callable[[Any], Any]
     _tables: dict[float, Table] = field(default_factory=dict, init=False, repr=False)
-
-    def __post_init__(self) -> None:
-        if not callable(self.function):
-            raise InputTypeError(f"the interaction must be a function V(d), not {self.function!r}")
 
     def table(self, electrons: float) -> Table:
         """Plain data, which can be pickled where the function cannot."""

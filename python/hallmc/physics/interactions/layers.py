@@ -74,11 +74,8 @@ class Layer(Recipe):
                 missing = "density, in cm⁻²" if density is None else "filling"
                 raise InputValueError(f"the profile of {self!r} needs a {missing}")
             nu = float(fillings.parse_filling(filling)) if self.unit == "l" else 1.0
-            sample = units.RealSample(
-                units.parse_material(material, mass, dielectric),
-                arguments.number("density", density, 1, 1e20),
-                nu,
-            )
+            medium = units.parse_material(material, mass, dielectric)
+            sample = units.RealSample(medium, arguments.number("density", density, 1, 1e20), nu)
             _check_density(sample.density, "density")
             setting = self._setting(nu, sample)
             self._warn(setting)
@@ -169,8 +166,8 @@ class Heterojunction(Layer):
 
     def _decay_length(self, setting: Setting) -> float:
         """1/b in units of a, in which n = 1/π and a_B = 1/r_s."""
-        assert setting.density is not None
-        return 1 / math.cbrt(48 * (self.depletion / setting.density + 11 / 32) * setting.rs)
+        assert setting.sample is not None
+        return 1 / math.cbrt(48 * (self.depletion / setting.sample.density + 11 / 32) * setting.sample.rs)
 
     def _profile(self, setting: Setting) -> tuple[Floats, Floats]:
         x = np.linspace(0, 30, POINTS)
@@ -229,9 +226,9 @@ class Well(Layer):
     def label(self) -> str:
         if self.barrier_mev == math.inf:
             return "well, hard walls"
-        return (
-            "well" if self.barrier_mev == USUAL_BARRIER_MEV else f"well, barrier {self.barrier_mev:.10g} meV"
-        )
+        if self.barrier_mev == USUAL_BARRIER_MEV:
+            return "well"
+        return f"well, barrier {self.barrier_mev:.10g} meV"
 
     def _profile(self, setting: Setting) -> tuple[Floats, Floats]:
         solution = _subband(self, setting)[0]
@@ -247,9 +244,10 @@ class Well(Layer):
     def _warn(self, setting: Setting) -> None:
         if not self.width:
             return
+        assert setting.sample is not None
         solution, energy_mev = _subband(self, setting)
         fermi = (self.width * setting.scale) ** 2  # πħ²n/m = ħ²/ma², for both spins at zero field
-        subject = f"in a well of width {self.width:g} {self.unit} at density {setting.density:g}"
+        subject = f"in a well of width {self.width:g} {self.unit} at density {setting.sample.density:g}"
         if solution.splitting < fermi:
             warn(
                 f"{subject}, the next subband lies {solution.splitting * energy_mev:.2g} meV up, within the "
@@ -263,12 +261,12 @@ class Well(Layer):
 @functools.lru_cache(maxsize=1024)
 def _subband(well: Well, setting: Setting) -> tuple[subband.Subband, float]:
     """With its unit of energy, ħ²/mw², in meV."""
-    assert setting.material is not None
-    width = max(well.width * setting.scale, 1e-30)
-    energy_mev = setting.material.hartree_mev / (width * setting.rs) ** 2
-    subject = f"{well!r} at density {setting.density:g}"
+    assert setting.sample is not None
+    width, sample = max(well.width * setting.scale, 1e-30), setting.sample
+    energy_mev = sample.material.hartree_mev / (width * sample.rs) ** 2
+    subject = f"{well!r} at density {sample.density:g}"
     try:
-        return subband.solve(well.barrier_mev / energy_mev, width**3 * setting.rs / math.pi), energy_mev
+        return subband.solve(well.barrier_mev / energy_mev, width**3 * sample.rs / math.pi), energy_mev
     except subband.UnboundError:
         raise InputValueError(
             f"{subject} does not hold its electrons, which leak through the barriers: it is too narrow, "

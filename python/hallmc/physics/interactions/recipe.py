@@ -3,7 +3,7 @@
 import functools
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Literal
 
 from hallmc import arguments
@@ -11,7 +11,7 @@ from hallmc.errors import InputValueError, warn
 from hallmc.physics import units
 from hallmc.physics.interactions.general import General
 from hallmc.physics.interactions.interaction import Potential
-from hallmc.physics.units import Material, RealSample
+from hallmc.physics.units import RealSample
 
 LengthUnit = Literal["nm", "a", "l"]
 LENGTH_UNITS: tuple[LengthUnit, ...] = ("nm", "a", "l")
@@ -25,14 +25,7 @@ class Setting:
     """All that V depends on beside the recipe, so that rows which agree in it share one interaction."""
 
     scale: float  # the recipe's unit of length, in units of a
-    density: float | None = None
-    material: Material | None = None
-
-    @property
-    def rs(self) -> float:
-        assert self.density is not None
-        assert self.material is not None
-        return RealSample(self.material, self.density, 1).rs
+    sample: RealSample | None = None  # if the shape follows it; its filling plays no part, and is set to 1
 
 
 class Recipe(ABC):
@@ -76,7 +69,7 @@ class Recipe(ABC):
             )
         if self.unit == "nm":
             scale = 1 / sample.spacing_nm
-        return Setting(scale, sample.density, sample.material) if self.follows_density else Setting(scale)
+        return Setting(scale, replace(sample, filling=1)) if self.follows_density else Setting(scale)
 
     def _set(self, **fields: Any) -> None:
         for name, value in fields.items():
@@ -92,13 +85,9 @@ class Recipe(ABC):
             raise InputValueError(f"{subject} must be at most {MAX_LENGTH:g}, not {length:g}")
         self._set(**{name: length, "length": length})
         if self.unit == "nm":
-            check_nanometres(length, subject, longest_nm)
-
-
-def check_nanometres(length: float, subject: str, longest: float) -> None:
-    units.check_length(length, subject)
-    if length > longest:
-        warn(f"{subject}={length:g} is too thick for a two-dimensional layer: it is in nm")
+            units.check_length(length, subject)
+            if length > longest_nm:
+                warn(f"{subject}={length:g} is too thick for a two-dimensional layer: it is in nm")
 
 
 @functools.lru_cache(maxsize=1024)

@@ -113,11 +113,8 @@ def _newton(
         residual[::2] = curvature(psi) - potential * psi
         residual[1::2] = curvature(hartree) * stiffness + volumes * psi**2
         residual[-2:] = 0, residual[-1] - 0.5
-        bands[2, ::2], bands[1, 1::2], bands[3, ::2] = (
-            centre - potential,
-            -2 * volumes * psi,
-            2 * volumes * psi,
-        )
+        bands[2, ::2] = centre - potential
+        bands[1, 1::2], bands[3, ::2] = -2 * volumes * psi, 2 * volumes * psi
         step = solve_banded((2, 2), bands, residual)
         psi, hartree = psi - step[::2], hartree - step[1::2]
         if np.abs(step[::2]).max() < 1e-7 * psi.max():  # so the next step would be lost in rounding
