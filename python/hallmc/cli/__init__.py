@@ -38,10 +38,8 @@ def _run() -> int:
     log.handlers = [_Notices()]
     log.setLevel(logging.INFO)
     try:
-        warn_of_repeats(sys.argv[1:])
-        status = (
-            app(with_depletion(sys.argv[1:]) or ["--help"], prog_name="hallmc", standalone_mode=False) or 0
-        )
+        warn_of_repeats(words := sys.argv[1:])
+        status = app(with_depletion(words) or ["--help"], prog_name="hallmc", standalone_mode=False) or 0
     except typer.Abort:
         status = INTERRUPTED
     except InputError as error:

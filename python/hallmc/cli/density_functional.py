@@ -62,7 +62,6 @@ def xc(
         fillings = flags.numbers("filling", filling or usual)
         radii = flags.numbers("rs", rs or ("0.25:50:0.25" if export else "0,2,5,10,20"))
         nu, r = _mesh(fillings, radii)
-        energy = functional.energy(nu, r)
         with np.errstate(divide="ignore", invalid="ignore"):
             n = 1 / (np.pi * r**2)
             v = 2 * np.pi * n / nu
@@ -70,13 +69,12 @@ def xc(
         raise InputValueError("give density and vorticity together, and then neither filling nor rs")
     else:
         densities = arguments.number_list("density", flags.numbers("density", density), above=True)
-        n, v = _mesh(
-            densities, arguments.number_list("vorticity", flags.numbers("vorticity", vorticity), -1e300)
-        )
+        vorticities = arguments.number_list("vorticity", flags.numbers("vorticity", vorticity), -1e300)
+        n, v = _mesh(densities, vorticities)
         with np.errstate(divide="ignore", over="ignore"):
             nu, r = 2 * np.pi * (n / np.abs(v)), 1 / np.sqrt(np.pi) / np.sqrt(n)
-        energy = functional.energy(nu, r)
 
+    energy = functional.energy(nu, r)
     grid = pl.DataFrame({"filling": nu, "rs": r, "energy": energy} | _potentials(functional, nu, n, v))
     if exported is None:
         print_frame(grid.fill_nan(None), form)

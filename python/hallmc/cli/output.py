@@ -51,10 +51,11 @@ def save_plot(path: Path | None, result: Any, profiles: Sequence[pl.DataFrame] =
         warn(f"there are no rows to plot, so {path} is not written")
     elif path is not None:
         from hallmc import plot, plots  # Matplotlib is slow to import
-        from hallmc.plots.density_functional import sweep_figure
+        from hallmc.plots.density_functional import of_sweep
+        from hallmc.plots.sketch import overlay
 
         with plots.usual_style():
-            figure = sweep_figure(result, profiles) if profiles else plot(result)
+            figure = overlay([of_sweep(result, profiles)]) if profiles else plot(result)
             files.write({path: plots.rendered(figure, path.name)})
 
 

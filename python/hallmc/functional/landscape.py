@@ -67,10 +67,8 @@ class Landscape:
         gaps = states.gap(np.arange(one, len(states.fillings))[:, None], softening) * np.ones_like(left)
         gaps[0] = 2 * (slope_below[0] + gaps[0] - slope_above)
         gaps *= left
-        gaps, places = (
-            np.vstack([gaps, 0 * gaps[0]]),
-            np.append(states.fillings[one:], states.fillings[-1] + 1),
-        )
+        gaps = np.vstack([gaps, 0 * gaps[0]])
+        places = np.append(states.fillings[one:], states.fillings[-1] + 1)
         above = humps(high, places, np.ones(len(places)), lambda k: gaps[k[:, 0]], self._rounding)
 
         energy = self._mixing(filling[:, None])

@@ -29,11 +29,8 @@ def potentials(
     n A_xc has no divergence, both to rounding if they are taken with the same differences. Next to an
     empty region one-sided differences would not commute, so the vorticity is extrapolated instead.
     """
-    n, j, steps = (
-        real_array("density", density),
-        real_array("current", current),
-        real_array("spacing", spacing),
-    )
+    n, j = real_array("density", density), real_array("current", current)
+    steps = real_array("spacing", spacing)
     if n.ndim != 2 or min(n.shape) < 3:
         raise InputValueError(f"density must be a 2D array of at least 3 by 3 points, not of shape {n.shape}")
     if j.shape != (2, *n.shape):

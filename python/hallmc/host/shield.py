@@ -18,13 +18,12 @@ def shielded(function: Callable[P, T]) -> Callable[P, T]:
 
     @functools.wraps(function)
     def call(*arguments: P.args, **keywords: P.kwargs) -> T:
-        special = sys.modules.get("scipy.special")  # slow to import, and at its defaults until it is
+        # scipy.special is slow to import, and at its defaults until it is.
+        special_errors = getattr(sys.modules.get("scipy.special"), "errstate", None)
         with (
             np.errstate(all="warn", under="ignore"),
             decimal.localcontext(decimal.Context(prec=80, traps=[])),
-            special.errstate(all="ignore")
-            if hasattr(special, "errstate") and special
-            else contextlib.nullcontext(),
+            special_errors(all="ignore") if special_errors else contextlib.nullcontext(),
         ):
             return function(*arguments, **keywords)
 

@@ -7,8 +7,8 @@ import polars as pl
 
 from hallmc.dot import Dot
 from hallmc.functional import Functional
-from hallmc.plots import ENERGY_UNIT, Figure, Style, distinct, plain, variables
-from hallmc.plots.sketch import Curve, Sketch, overlay
+from hallmc.plots import ENERGY_UNIT, Style, distinct, plain, variables
+from hallmc.plots.sketch import Curve, Sketch
 
 _SHOWN_RS = (0.0, 2.0, 5.0, 10.0, 20.0)
 _POINTS: Style = {"marker": "o", "linestyle": "none"}
@@ -19,9 +19,8 @@ def of_functional(functional: Functional) -> Sketch:
     filling, rs = (x.ravel() for x in np.meshgrid(fillings, _SHOWN_RS[bool(functional.thickness) :]))
     grid = of_grid(pl.DataFrame({"filling": filling, "rs": rs, "energy": functional.energy(filling, rs)}))
     title = f"model {functional.model}" + f", thickness {functional.thickness:g}" * bool(functional.thickness)
-    return Sketch(
-        grid.curves, title + ", cusps" * functional.cusps + ", own tables" * bool(functional.tables)
-    )
+    title += ", cusps" * functional.cusps + ", own tables" * bool(functional.tables)
+    return Sketch(grid.curves, title)
 
 
 def of_grid(grid: pl.DataFrame) -> Sketch:
@@ -77,9 +76,8 @@ def of_sweep(sweep: pl.DataFrame, profiles: Sequence[pl.DataFrame] = ()) -> Sket
         curves += _profile(profiles[k], name, real)
     keys = [name for name in ("electrons", "omega0", "unit") if name in sweep]
     parts = sweep.with_columns(repeat=variables.repeat([*keys, field])).partition_by(*keys, "repeat")
-    names = distinct(
-        [variables.caption(x.row(0, named=True), ["electrons"] * (len(parts) > 1)) for x in parts]
-    )
+    named = ["electrons"] * (len(parts) > 1)
+    names = distinct([variables.caption(x.row(0, named=True), named) for x in parts])
     for part, name in zip(parts, names, strict=True):
         panel = (
             f"${symbol}$ ({unit.strip() or 'atomic units'})",
@@ -93,10 +91,6 @@ def of_sweep(sweep: pl.DataFrame, profiles: Sequence[pl.DataFrame] = ()) -> Sket
             style = _POINTS | {"marker": "x", "markersize": 9}
             curves.append(Curve(panel, x, y, name=name, style=style, mark=_flaw(bool(converged))))
     return Sketch(curves)
-
-
-def sweep_figure(sweep: pl.DataFrame, profiles: Sequence[pl.DataFrame]) -> Figure:
-    return overlay([of_sweep(sweep, profiles)])
 
 
 def _profile(profile: pl.DataFrame, name: str, real: bool) -> list[Curve]:

@@ -19,9 +19,7 @@ MOST_SERIES, MOST_STEPS = 8, 200
 
 
 def of_structure(found: Structure) -> Sketch:
-    curves = of_correlations(
-        pl.concat([found.pair_correlation, found.structure_factor], how="diagonal")
-    ).curves
+    curves = of_correlations(found.pair_correlation).curves + of_correlations(found.structure_factor).curves
     names = ["filling", "rs", "electrons"] + ["polarisation"] * (found.polarisation != "1")
     return Sketch(curves, variables.caption(vars(found), names) + " (not reliable)" * (not found.reliable))
 

@@ -9,12 +9,13 @@ import polars as pl
 
 from hallmc.data import Tables
 from hallmc.functional import Functional
-from hallmc.physics import lattice
+from hallmc.physics import jastrow, lattice
 from hallmc.physics.rational import rational
 from hallmc.plots import ENERGY_UNIT, Figure, band, colours, distinct, panels
 from hallmc.plots.variables import caption
 
 ENERGY = rf"$\bar\varepsilon_\mathrm{{xc}}$ ({ENERGY_UNIT})"
+GAP = rf"$\Delta_\mathrm{{eh}}$ ({ENERGY_UNIT})"
 
 
 def paper_figures(tables: Tables, published: Tables | None) -> Iterator[tuple[str, Figure]]:
@@ -34,9 +35,7 @@ def _pseudopotential() -> Figure:
     figure, (axes,) = panels(("$r$ ($a$)", r"$\alpha\,u(r)$"))
     r = np.linspace(1e-3, 5, 400)
     for k, alpha in enumerate((0.5, 1, 2)):
-        axes.plot(
-            r, -alpha * np.expm1(-np.sqrt(2 * r) - r) / np.sqrt(r), f"C{k}", label=rf"$\alpha = {alpha}$"
-        )
+        axes.plot(r, alpha * jastrow.pseudopotential(r, 0.5)[0], f"C{k}", label=rf"$\alpha = {alpha}$")
         axes.plot(r, alpha / np.sqrt(r), f"C{k}--")
     axes.plot([], [], "k--", label=r"$\alpha/\sqrt{r}$, with no cusp condition")
     axes.set(xlim=(0, 5), ylim=(0, 4), title="The pseudopotential at $F = 0.5$")
@@ -58,9 +57,7 @@ def _subdivision() -> Figure:
 
 def _curves(tables: Tables, published: Tables | None, quantity: str, fixed: dict[str, Any]) -> Figure:
     """The fits against r_s, with either the softening or the filling held fixed."""
-    figure, (axes,) = panels(
-        ("$r_s$", ENERGY if quantity == "energy" else rf"$\Delta_\mathrm{{eh}}$ ({ENERGY_UNIT})")
-    )
+    figure, (axes,) = panels(("$r_s$", ENERGY if quantity == "energy" else GAP))
     varied = "filling" if "softening" in fixed else "softening"
     fits = getattr(tables, quantity).filter(**fixed).to_dicts()
     labels = distinct([caption(fit, [varied, "polarisation", "interaction"]) for fit in fits])
