@@ -13,24 +13,10 @@ import pytest
 from support import COMMAND, ROOT, run_command
 
 import hallmc as hm
-from hallmc.cli import main
 from hallmc.cli.output import print_table
 from hallmc.host.streams import spelled
 from hallmc.running.progress import Progress
 from hallmc.statistics.estimate import with_error
-
-
-@pytest.fixture
-def cli(monkeypatch, capsys):
-    def run(line, *more, status=0):
-        monkeypatch.setattr(sys, "argv", ["hallmc", *line.split(), *map(str, more)])
-        with pytest.raises(SystemExit) as caught:
-            main()
-        printed = capsys.readouterr()
-        assert caught.value.code == status, printed.err
-        return printed
-
-    return run
 
 
 @pytest.mark.parametrize("name", ["energy", "gap"])

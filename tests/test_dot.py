@@ -179,6 +179,7 @@ def test_failure_to_converge_is_reported(monkeypatch):
 
 def test_a_grid_that_is_too_small_is_reported(monkeypatch):
     monkeypatch.setattr(solve, "fitting_mesh", lambda survey, _: fitting_mesh(survey, Region(0, 4, 1, 32)))
+    monkeypatch.setattr(solve, "_ENLARGEMENTS", 1)  # each would repeat the same search on that mesh
     with pytest.warns(RuntimeWarning, match="end of the grid"):
         assert not solve_dot(2, 0.3, 0.4).converged
 

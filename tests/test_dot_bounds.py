@@ -6,7 +6,7 @@ import runpy
 
 import numpy as np
 import pytest
-from support import ROOT, run_command
+from support import ROOT
 
 from hallmc import Functional, solve_dot
 from hallmc.dot.bounds import _classical_minimum
@@ -84,11 +84,11 @@ def test_two_electrons_have_the_stated_errors(omega0, omega_c, percent):
     assert 100 * (dot.energy / triplet(omega0, omega_c) - 1) == pytest.approx(percent, abs=0.1)
 
 
-def test_the_command_marks_the_row_and_fails():
-    done = run_command("dot", "--electrons=2", "--omega0=0.1", "--omega-c=0,1", "--format=json")
-    assert done.returncode == 1
-    assert "classical minimum" in done.stderr
-    assert [row["reliable"] for row in json.loads(done.stdout)] == [True, False]
+@pytest.mark.filterwarnings("default")
+def test_the_command_marks_the_row_and_fails(cli):
+    printed = cli("dot --electrons=2 --omega0=0.1 --omega-c=0,1 --format=json", status=1)
+    assert "classical minimum" in printed.err
+    assert [row["reliable"] for row in json.loads(printed.out)] == [True, False]
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """Dots in awkward potentials, against finite differences and closed forms."""
 
 import math
+from functools import cache
 
 import numpy as np
 import pytest
@@ -27,6 +28,7 @@ def bump(r):
     return r**2 / 8 + np.exp(-(r**2))
 
 
+@cache
 def levels(potential, omega_c, momenta, inner, outer, points=4000):
     """The three lowest of each m between two hard walls, by finite differences: (momenta, 3)."""
     h = (outer - inner) / points
@@ -112,6 +114,11 @@ def test_one_electron(omega0, potential, exact):
     )
 
 
+@pytest.fixture(scope="module")
+def with_bump():
+    return solve_dot(3, 0, 1, potential=bump).energy
+
+
 @pytest.mark.parametrize(
     "interpolate",
     [
@@ -121,12 +128,11 @@ def test_one_electron(omega0, potential, exact):
         pytest.param(lambda x, y: interp1d(x, y, "cubic", bounds_error=False, fill_value=0), id="0 beyond"),
     ],
 )
-def test_a_table_need_only_cover_the_dot(interpolate):
+def test_a_table_need_only_cover_the_dot(interpolate, with_bump):
     radius = np.linspace(0, 15, 151)
-    expected = solve_dot(3, 0, 1, potential=bump).energy
-    assert expected == pytest.approx(4.592, abs=2e-3)
+    assert with_bump == pytest.approx(4.592, abs=2e-3)
     dot = solve_dot(3, 0, 1, potential=interpolate(radius, bump(radius)))
-    assert dot.energy == pytest.approx(expected, abs=2e-5)
+    assert dot.energy == pytest.approx(with_bump, abs=2e-5)
 
 
 def test_an_unbound_electron_is_reported():

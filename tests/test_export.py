@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from support import ROOT, run_command
+from support import ROOT
 
 from hallmc import Functional
 from hallmc.errors import InputError
@@ -93,8 +93,8 @@ def test_compute_is_finite_and_silent_on_any_finite_input(options):
 
 
 @pytest.mark.skipif(not shutil.which("gfortran"), reason="needs gfortran")
-def test_the_fortran_example(tmp_path):
-    assert run_command("xc", "--export", tmp_path / "xc.c").returncode == 0
+def test_the_fortran_example(cli, tmp_path):
+    cli("xc --export", tmp_path / "xc.c")
     example = ROOT / "examples" / "xc.f90"
     for command in (
         ["cc", "-O2", "-c", "xc.c"],

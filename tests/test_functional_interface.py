@@ -1,7 +1,5 @@
 """What all three models share, and the two models that serve for comparison."""
 
-import subprocess
-import sys
 from fractions import Fraction
 
 import numpy as np
@@ -81,9 +79,8 @@ def test_paper_model_solves_appendix_b(cusps):
     assert_allclose(functional.energy(nu[:-1] + h / 2, rs), middle)
 
 
-def test_the_papers_model_exports_its_default_grid(tmp_path):
-    command = [sys.executable, "-m", "hallmc", "xc", "--model", "paper", "--export", "xc.dat"]
-    subprocess.run(command, cwd=tmp_path, check=True)
+def test_the_papers_model_exports_its_default_grid(cli, tmp_path):
+    cli("xc --model paper --export", tmp_path / "xc.dat")
     nu, rs, energy = np.loadtxt(tmp_path / "xc.dat", usecols=range(3), unpack=True)
     assert (nu.min(), nu.max()) == pytest.approx((1 / 7, 2))
     assert_allclose(energy, Functional(model="paper").energy(nu, rs))

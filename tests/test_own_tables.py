@@ -10,7 +10,6 @@ import polars as pl
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from polars.testing import assert_frame_equal
-from support import run_command
 
 import hallmc as hm
 from hallmc.errors import InputError
@@ -135,16 +134,14 @@ def test_the_shipped_tables_give_the_default_functional():
     assert pickle.loads(pickle.dumps(ours)) == ours != hm.Functional(tables=SMALL, thickness=0.5)
 
 
-def test_the_functional_follows_the_tables_that_it_is_given(written):
+def test_the_functional_follows_the_tables_that_it_is_given(written, cli):
     lower = pl.col("a0") - 0.002 * (pl.col("filling") == "1/3")
     before, after = (
         hm.Functional(tables=replace(SMALL, energy=energy), cusps=True).energy(["1/3", 1], 0)
         for energy in (SMALL.energy, SMALL.energy.with_columns(lower))
     )
     assert_allclose(after - before, [-0.002, 0], atol=1e-6)
-    printed = run_command(
-        "xc", "--tables", written, "--filling", "0.5", "--rs", "0", "--format", "csv"
-    ).stdout
+    printed = cli("xc --filling 0.5 --rs 0 --format csv --tables", written).out
     assert float(printed.splitlines()[1].split(",")[2]) == hm.Functional(tables=SMALL).energy(0.5, 0)
 
 

@@ -2,7 +2,6 @@
 
 import math
 import pickle
-import subprocess
 from functools import cache
 
 import matplotlib.figure
@@ -10,7 +9,6 @@ import numpy as np
 import polars as pl
 import pytest
 from matplotlib import pyplot
-from support import COMMAND
 
 import hallmc as hm
 from hallmc.interactions import Cosine, Gates, Heterojunction, Well
@@ -298,14 +296,11 @@ def test_show_hands_the_figure_to_pyplot_unless_that_holds_it(monkeypatch):
         ("tables --filling 1 --rs 2 --electrons 4 --gap-error 0.1", "physical convention"),
     ],
 )
-def test_commands_plot(words, label, tmp_path):
-    subprocess.run(
-        [*COMMAND, *words.split(), "--plot", "a.svg"], cwd=tmp_path, check=True, capture_output=True
-    )
+def test_commands_plot(words, label, cli, tmp_path):
+    cli(words, "--plot", tmp_path / "a.svg")
     assert label in (tmp_path / "a.svg").read_text()
 
 
-def test_a_bad_file_is_refused_before_sampling(tmp_path):
-    words = ["gap", "--filling", "1/3", "--store", "store", "--plot", "a.doc"]
-    done = subprocess.run([*COMMAND, *words], cwd=tmp_path, capture_output=True, text=True)
-    assert (done.returncode, ".png" in done.stderr, list(tmp_path.iterdir())) == (2, True, [])
+def test_a_bad_file_is_refused_before_sampling(cli, tmp_path):
+    printed = cli("gap --filling 1/3 --store", tmp_path / "store", "--plot", tmp_path / "a.doc", status=2)
+    assert (".png" in printed.err, list(tmp_path.iterdir())) == (True, [])
