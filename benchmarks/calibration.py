@@ -140,17 +140,17 @@ def true_limit(case: Case, points: pl.DataFrame, interaction: str, rs: float) ->
         return hartree_fock(case.quantity, int(case.filling), width), 0.0
     points = points.filter(interaction=interaction, rs=rs).sort("electrons")
     sizes, values, errors = points.select("electrons", "value", "error").to_numpy().T
-    powers: tuple[float, ...] = (1, 2)
-    known = np.zeros(len(sizes))
-    if rs and case.method == "variational":
-        if case.quantity == "gap":
-            model = partial(screening, Fraction(case.filling), rs, points["alpha"][-1], width)
-            known = np.array([model(n) for n in sizes]) - model(math.inf)
-        else:
-            powers = (0.75, 1, 2)  # the Jastrow factor's image tilts it by N^(−3/4) at short distances
-    value, noise = intercept(sizes, values - known, errors, powers)
-    rival, _ = intercept(sizes[2:], (values - known)[2:], errors[2:], powers[:-1])
-    effect, _ = intercept(sizes, known, errors, powers)
+    known, mixed = np.zeros(len(sizes)), rs and case.method == "variational"
+    if mixed and case.quantity == "energy":
+        # The Jastrow factor's image adds N^(−3/4), which no sizes can tell from 1/N². These fits bracket it.
+        (first, noise), (second, more) = (intercept(sizes, values, errors, x) for x in ((1, 2), (0.75, 1)))
+        return (first + second) / 2, math.hypot((noise + more) / 2, (first - second) / 2)
+    if mixed:
+        model = partial(screening, Fraction(case.filling), rs, points["alpha"][-1], width)
+        known = np.array([model(n) for n in sizes]) - model(math.inf)
+    value, noise = intercept(sizes, values - known, errors, (1, 2))
+    rival, _ = intercept(sizes[2:], (values - known)[2:], errors[2:], (1,))
+    effect, _ = intercept(sizes, known, errors, (1, 2))
     return value, math.hypot(noise, rival - value, SCREENING_DOUBT * math.hypot(effect, known[-1]))
 
 

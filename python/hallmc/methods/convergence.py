@@ -18,6 +18,7 @@ MAX_GROWTH = 16  # between two looks at the errors, since early errors are rough
 # A doubtful error is answered by doubling the samples, so many times, unless that takes over so many seconds.
 PATIENCE, PATIENCE_SECONDS = 3, 40.0
 MOST_SYSTEMATIC = 0.9  # of a target; the rest of it then costs five times the samples
+FIRST_LOOK = 0.1  # the share of a run that may be lost on a new point that turns out not to pay
 REFINEMENTS = 3  # the new points that one extrapolation may take
 # No state of many electrons reaches its default error with fewer records, by a wide margin.
 FEWEST_RECORDS = 0.05
@@ -29,20 +30,22 @@ Goal = tuple[Result, float]  # with its target error
 def converge(
     sampler: Sampler, assess: Assess, targets: Sequence[float], strict: bool = False
 ) -> list[Result]:
-    """Unless the targets are `strict`, it only samples, and a systematic error may leave one unmet."""
+    """Unless the targets are `strict`, a systematic error may leave one unmet."""
     doubled: Counter[Point] = Counter()
     while True:
         results = [_with_doubts_of_the_walk(sampler, result) for result in assess()]
         if sampler.sweeps:
             return results
         goals = list(zip(results, targets, strict=True))
-        offers = _offers(sampler, goals) if strict else {}
+        offers = _offers(sampler, goals, strict)
         wanted = wanted_records(sampler, goals, strict) or _cures(sampler, results, doubled)
         efforts = {
             point: schedule.at_least(min(records, MAX_GROWTH * sampler.effort(point).total))
             for point, records in wanted.items()
         }
-        if (offers or not sampler.has(efforts)) and sampler.inherit(p for x in results for p in x.parts):
+        if (math.inf in offers.values() or not sampler.has(efforts)) and sampler.inherit(
+            p for x in results for p in x.parts
+        ):
             continue
         if [remedy for remedy, seconds in offers.items() if remedy(seconds)]:
             continue
@@ -121,17 +124,22 @@ def _spending(sampler: Sampler, result: Result) -> tuple[Floats, Floats]:
     return np.array([part.variance for part in result.parts.values()]), np.array(seconds)
 
 
-def _offers(sampler: Sampler, goals: Iterable[Goal]) -> dict[Remedy, float]:
-    """Where a systematic error is the larger part, a new point is worth the time that samples would take."""
+def _offers(sampler: Sampler, goals: Iterable[Goal], strict: bool) -> dict[Remedy, float]:
+    """Gives the seconds that a first look at each new point is worth.
+
+    That is a share of the samples' time, which the point may save. It is worth any time where it lessens a
+    systematic error that outweighs the noise, and keeps a result from a strict target.
+    """
     offers: dict[Remedy, float] = {}
     for result, target in goals:
-        if result.excess(target) <= 1 or result.systematic <= result.statistical:
-            continue
-        seconds = math.inf
-        if result.systematic < MOST_SYSTEMATIC * target:
-            wanted = wanted_records(sampler, [(result, target)], strict=True)
-            seconds = sum((x - sampler.effort(p).total) * schedule.cost(p) for p, x in wanted.items())
-        offers |= {remedy: max(seconds, offers.get(remedy, 0.0)) for remedy in result.remedies}
+        wanted = wanted_records(sampler, [(result, target)], strict)
+        seconds = FIRST_LOOK * sum(
+            (x - sampler.effort(p).total) * schedule.cost(p) for p, x in wanted.items()
+        )
+        for remedy in (source.remedy for source in result.sources if source.remedy and seconds):
+            offers[remedy] = max(seconds, offers.get(remedy, 0.0))
+        if strict and result.excess(target) > 1 and result.systematic > result.statistical:
+            offers |= dict.fromkeys(result.remedies, math.inf)
     return offers
 
 

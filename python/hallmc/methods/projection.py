@@ -94,9 +94,9 @@ class Projection:
         gain = recentred(self._sampler, self._extrapolated(_gain))  # large weights have low energies
         return combine([*self._variational.assess(), gain], [1, 1])
 
-    def refine(self, _: float) -> bool:
-        """Halves the time steps, and lengthens the window."""
-        if self._refinement == REFINEMENTS:
+    def refine(self, seconds: float) -> bool:
+        """Halves the time steps, and lengthens the window. It starts afresh, so it never saves time."""
+        if seconds < math.inf or self._refinement == REFINEMENTS:
             return False
         self._refinement += 1
         self._steps, self._algorithms = self._choose()

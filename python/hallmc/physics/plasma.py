@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from hallmc.physics.hartree_fock import quadrature
+from hallmc.physics.hartree_fock import REACH, quadrature
 from hallmc.physics.interactions import Potential
 from hallmc.physics.jastrow import pseudopotential, with_image
 from hallmc.values import Floats
@@ -30,8 +30,8 @@ class Mixing(NamedTuple):
 def screening(filling: Fraction, electrons: float, potential: Potential, mixing: Mixing) -> float:
     """Gives what the screening adds to the energy of the two charges, potential and kinetic."""
     k, weights, squares, u, dielectric = _response(filling, electrons, mixing)
-    nodes, moments = _harmonics(32.0)  # a sphere this large gives V(k) in the plane
-    shape = np.interp(k, nodes, nodes * (potential(32 * quadrature()[0]) @ moments))
+    nodes, moments = _harmonics(REACH)  # a sphere this large gives V(k) in the plane
+    shape = np.interp(k, nodes, nodes * (potential(REACH * quadrature()[0]) @ moments))
     kinetic = mixing.alpha**2 / (2 * mixing.rs) * k * squares * u**2
     return float(weights @ ((shape + kinetic) / dielectric**2 - shape)) / filling.denominator**2
 

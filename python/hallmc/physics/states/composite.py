@@ -90,8 +90,8 @@ class Composite(Levels):
         return Span(smallest, max(80, 2.4 * smallest), 6)
 
     def curvature(self, smallest: float) -> float:
-        """Jain and Kamilla's energies have c/b below 1."""
-        return 1.0
+        """The energies at 2/5, 3/7 and 2/3 have c/b = 0.3(5), 0.8(5) and 0.0(3)."""
+        return 0.5
 
 
 class ReverseFlux(Composite):

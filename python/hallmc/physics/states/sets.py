@@ -55,7 +55,7 @@ class StateSet(ABC):
 
     @abstractmethod
     def curvature(self, smallest: float) -> float:
-        """Gives the natural size of c/b in a + b/N + c/N². Hartree-Fock results have up to this."""
+        """Gives the natural size of c/b in a + b/N + c/N²."""
 
     def sampled_by(self, estimator: str) -> "StateSet":
         """Gives the same states, in the form in which this estimator samples them."""

@@ -130,7 +130,8 @@ class TrialState(StateSet):
         return self.nearest_size(wanted)
 
     def curvature(self, smallest: float) -> float:
-        return self.filling.numerator**2
+        """Energies at ν = 1/3 and 1 have c/b of about 1, and those at 2 up to 1.3."""
+        return self.filling.numerator
 
     @property
     def shift_is_exact(self) -> bool:
