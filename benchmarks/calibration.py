@@ -27,7 +27,7 @@ import hallmc as hm
 
 Floats = NDArray[np.float64]
 
-SEEDS, LIMIT_SEEDS = 100, 6
+SEEDS = 100
 ONLY = "".join(sys.argv[1:])
 # Hartree and Fock give these limits exactly, so they need no sizes.
 EXACT = [Case(quantity, filling, (0,), (), 0) for quantity in ("energy", "gap") for filling in "123"]
@@ -163,7 +163,7 @@ def family(case: Case, rs: float) -> str:
 
 
 def repeats(case: Case) -> pl.DataFrame:
-    return pl.concat(case.run(math.inf, None, seed) for seed in range(LIMIT_SEEDS))
+    return pl.concat(case.run(math.inf, None, seed) for seed in range(case.seeds))
 
 
 def compared(case: Case, points: pl.DataFrame) -> pl.DataFrame:

@@ -37,6 +37,7 @@ class Case:
     alpha: float | None = None
     method: str = "variational"
     interactions: tuple[str, ...] = ("coulomb", "well")
+    seeds: int = 20  # of its calibration
 
     @property
     def name(self) -> str:
@@ -88,7 +89,7 @@ class Case:
         return len(done) == len(self.rs) * len(self.interactions)
 
 
-DIFFUSION: dict[str, Any] = {"method": "diffusion", "interactions": ("coulomb",)}
+DIFFUSION: dict[str, Any] = {"method": "diffusion", "interactions": ("coulomb",), "seeds": 10}
 CASES = (
     Case("energy", "1/3", (0, 2, 10), (16, 24, 40, 64, 100, 160, 240, 400, 800), 1.5e-5),
     Case("energy", "1", (2, 10), (16, 24, 40, 64, 100, 160, 240, 400, 800), 2e-5),
@@ -118,7 +119,8 @@ CASES = (
     Case("gap", "2/3", (5,), (12, 18, 24, 32, 46, 64), 0.008, alpha=2),
     Case("gap", "1", (2,), (8, 12, 18, 27, 40, 56, 80), 0.01, **DIFFUSION),
     Case("gap", "1/3", (2,), (8, 12, 18, 27, 40, 60, 90), 0.005, **DIFFUSION),
-    Case("gap", "2/5", (5,), (8, 14, 20, 30, 46), 0.008, **DIFFUSION),
+    Case("gap", "2/3", (5,), (12, 18, 24, 32, 40), 0.015, **DIFFUSION),
+    Case("gap", "2/5", (5,), (14, 20, 26, 34, 46, 60), 0.008, **DIFFUSION),
 )
 
 

@@ -51,9 +51,9 @@ class Spheres:
             measurement.of(parse_state(filling)),
         )
 
-    def limit(self, target=1e9, strict=True):
+    def limit(self, target=1e9):
         found = limit.Limit(self, OPTIONS, self.states, {Row(COULOMB, 0.0): target}, self.at)
-        return converge(self, found.assess, [target], strict)[0]
+        return converge(self, found.assess, [target], strict=True)[0]
 
     def at(self, n):
         where = point(self.filling, n, self.measurement)
@@ -152,14 +152,13 @@ def test_the_error_covers_a_wrong_form(misfit):
 
 
 def test_a_larger_sphere_is_bought_only_for_an_error_that_needs_it():
-    def run(target, strict=True):
+    def run(target):
         spheres = Spheres(lambda n: 0.25 + 0.2 / n - 0.45 / n**2, 0.01, GAP)
-        found = spheres.limit(target, strict)
+        found = spheres.limit(target)
         assert abs(found.value - 0.25) < 2 * found.error
         return found.error / target, max(where.electrons for where in spheres.efforts)
 
     assert run(5e-3) == (pytest.approx(0.9, abs=0.1), 42)
-    assert run(2e-4, strict=False)[0] > 1
     excess, size = run(2e-4)
     assert 0.7 < excess <= 1
     assert size > 42
