@@ -11,6 +11,7 @@ import math
 import sys
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -28,6 +29,7 @@ import hallmc as hm
 Floats = NDArray[np.float64]
 
 SEEDS = 100
+FITTED = ("electrons", "value", "error")
 ONLY = "".join(sys.argv[1:])
 # Hartree and Fock give these limits exactly, so they need no sizes.
 EXACT = [Case(quantity, filling, (0,), (), 0) for quantity in ("energy", "gap") for filling in "123"]
@@ -139,7 +141,20 @@ def true_limit(case: Case, points: pl.DataFrame, interaction: str, rs: float) ->
     if case in EXACT:
         return hartree_fock(case.quantity, int(case.filling), width), 0.0
     points = points.filter(interaction=interaction, rs=rs).sort("electrons")
-    sizes, values, errors = points.select("electrons", "value", "error").to_numpy().T
+    sizes, values, errors = points.select(FITTED).to_numpy().T
+    if case.method == "diffusion" and case.quantity == "gap" and Fraction(case.filling).numerator > 1:
+        # Spheres large enough for these gaps' shells are out of diffusion's reach, so the unmixed ones help.
+        plain = replace(case, rs=(0,), method="variational")
+        unmixed = plain.points(read()).filter(interaction=interaction)
+        _, own, noise = (
+            unmixed.filter(pl.col("electrons").is_in(points["electrons"].implode()))
+            .select(FITTED)
+            .to_numpy()
+            .T
+        )
+        change, error = intercept(sizes, values - own, np.hypot(errors, noise), (1,))
+        limit, more = true_limit(plain, unmixed, interaction, 0.0)
+        return limit + change, math.hypot(error, more)
     known, mixed = np.zeros(len(sizes)), rs and case.method == "variational"
     if mixed and case.quantity == "energy":
         # The Jastrow factor's image adds N^(−3/4), which no sizes can tell from 1/N². These fits bracket it.

@@ -52,8 +52,8 @@ class Spheres:
         )
 
     def limit(self, target=1e9):
-        found = limit.Limit(self, OPTIONS, self.states, {Row(COULOMB, 0.0): target}, self.at)
-        return converge(self, found.assess, [target], strict=True)[0]
+        found = limit.Limit(self, OPTIONS, self.states, self.at)
+        return converge(self, lambda: found.assess({Row(COULOMB, 0.0): target}), [target], strict=True)[0]
 
     def at(self, n):
         where = point(self.filling, n, self.measurement)

@@ -3,6 +3,7 @@
 Errors are in e²/εa, but for those of g(r) and S(q), and for the gaps of `tables`, which are relative.
 """
 
+import math
 from typing import NamedTuple
 
 from hallmc.methods.options import Options, Row
@@ -37,6 +38,8 @@ TABULATED_UNMIXED_LIMIT = 0.004  # absolute: a0 is this one point, which needs n
 def energy_error(state: TrialState, electrons: int | None, options: Options) -> float:
     slow = options.method == "diffusion" or options.estimator == "paper"
     error = SLOW_ENERGY if slow else BY_MOVE_COST[state.move_cost].energy
+    if options.method == "diffusion" and electrons is None:  # it is the sum of two limits
+        error *= math.sqrt(2)
     return error if state.contact else CONTACT_FACTOR * error
 
 
@@ -63,4 +66,4 @@ def tabulated_gap_error(state: TrialState, electrons: int | None, options: Optio
     costly = state.move_cost == MoveCost.EVERY_ROW or state.filling > 2 or (electrons or 0) > 24
     kind = "costly" if costly else "finite" if electrons else "limit"
     relative = TABULATED_GAP["paper" if options.estimator == "paper" else kind]
-    return relative, TABULATED_UNMIXED_LIMIT if kind == "limit" else float("inf")
+    return relative, TABULATED_UNMIXED_LIMIT if kind == "limit" else math.inf

@@ -91,7 +91,7 @@ def changes(
     rows: Sequence[Row],
 ) -> Assess:
     """Gives what diffusion adds to the unmixed result. The rows have one interaction."""
-    zero, subject = Row(rows[0].interaction, 0.0), (measurement, state, electrons)
+    zero, subject = rows[0].unmixed, (measurement, state, electrons)
     unmixed = scan(sampler, replace(_apart(options, zero), alpha=None), *subject, [zero]).assess
     mixed = projected(sampler, options, *subject, rows, apart=True)
     places = np.log1p([float(state.filling) * row.rs for row in (zero, *rows)])

@@ -57,24 +57,19 @@ class Limit:
     """It extrapolates variational results, and takes a larger sphere when the loop asks for one."""
 
     def __init__(
-        self,
-        sampler: Sampler,
-        options: Options,
-        states: StateSet,
-        targets: dict[Row, float],
-        at: Callable[[int], Assess],
+        self, sampler: Sampler, options: Options, states: StateSet, at: Callable[[int], Assess]
     ) -> None:
         """`at` gives the rows' results at one size."""
-        self._sampler, self._options, self._states = sampler, options, states
-        self._targets, self._at = targets, at
+        self._sampler, self._options, self._states, self._at = sampler, options, states, at
         self._sizes = {n: at(n) for n in sizes(states.ground, self._span)}
         self._most, self._first_look = len(self._sizes) + REFINEMENTS, 0.0
 
-    def assess(self) -> list[Result]:
+    def assess(self, targets: dict[Row, float]) -> list[Result]:
+        """The rows' target errors only plan the weights."""
         by_size = [assess() for assess in self._sizes.values()]
         largest = {point for result in by_size[-1] for point in result.parts}
         self._first_look = sum(schedule.first_effort(point).total * schedule.cost(point) for point in largest)
-        return [self._limit(row, results) for row, *results in zip(self._targets, *by_size, strict=True)]
+        return [self._limit(row, x, targets[row]) for row, *x in zip(targets, *by_size, strict=True)]
 
     def refine(self, seconds: float) -> bool:
         last = max(self._sizes)
@@ -88,7 +83,7 @@ class Limit:
     def _span(self) -> Span:
         return self._states.span
 
-    def _limit(self, row: Row, results: Sequence[Result]) -> Result:
+    def _limit(self, row: Row, results: Sequence[Result], target: float) -> Result:
         n, values = np.array(list(self._sizes), float), np.array([result.value for result in results])
         shift, errors, scale = self._known(row, n, results)
         rest = [
@@ -104,7 +99,7 @@ class Limit:
             terms |= {f"shell {k}": x for k, x in enumerate(np.diag(priors.SCATTER * first * ratio))}
         sources = {Source((self, name), self.refine): term for name, term in terms.items()}
         seconds = [least_seconds(self._sampler, result) for result in rest]
-        target = math.inf if self._sampler.sweeps else self._targets[row]
+        target = math.inf if self._sampler.sweeps else target
         return combine(rest, *extrapolation.fit(rest, 1 / n, sources, target, seconds))
 
     def _known(self, row: Row, n: Floats, results: Sequence[Result]) -> Known:

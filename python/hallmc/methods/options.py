@@ -26,6 +26,10 @@ class Row(NamedTuple):
     def mixed(self) -> bool:
         return self.rs >= SMALLEST_RS
 
+    @property
+    def unmixed(self) -> "Row":
+        return Row(self.interaction, 0.0)
+
 
 @dataclass(frozen=True)
 class Options:

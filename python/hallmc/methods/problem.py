@@ -10,7 +10,7 @@ import numpy as np
 
 from hallmc.errors import warn
 from hallmc.methods import defaults, diffusion, grid, limit
-from hallmc.methods.convergence import converge, fewest_records, wanted_records
+from hallmc.methods.convergence import converge, fewest_records, room, wanted_records
 from hallmc.methods.options import Options, Row
 from hallmc.methods.projection import WINDOW, time_step
 from hallmc.methods.result import Assess, Result, combine
@@ -105,32 +105,31 @@ class Problem:
 
         if self.electrons:
             return at(self.electrons)
-        return limit.Limit(sampler, options, self.states, targets, at).assess
+        return partial(limit.Limit(sampler, options, self.states, at).assess, targets)
 
     def _diffusion(self, sampler: Sampler, targets: dict[Row, float]) -> Assess:
-        """At infinite N it is the unmixed limit plus that of the change, planned for equal errors."""
+        """At infinite N it is the unmixed limit plus that of the change from it."""
         options, subject = self.options, (sampler, self.options, self.measurement, self.state)
         if self.electrons:
             return diffusion.projected(*subject, self.electrons, list(targets))
-        curves: dict[Row, dict[Row, float]] = {}
-        for row, target in targets.items():  # a fixed α may be a poor guide at some r_s, and spoil the rest
-            curve = Row(row.interaction, 0.0 if options.alpha is None else row.rs)
-            curves.setdefault(curve, {})[row] = target / math.sqrt(2)
-        finest = min(targets.values()) / math.sqrt(2)
-        zeros = {Row(row.interaction, 0.0): finest for row in targets}
-        unmixed = self._variational(sampler, replace(options, alpha=None), zeros)
+        curves: dict[Row, list[Row]] = {}
+        for row in targets:  # a fixed α may be a poor guide at some r_s, and would spoil the rest
+            curves.setdefault(row if options.alpha is not None else row.unmixed, []).append(row)
         changes = [
             limit.LimitOfChange(
-                sampler, options, self.states, x, partial(diffusion.changes, *subject, rows=[*x])
+                sampler, options, self.states, partial(diffusion.changes, *subject, rows=rows)
             )
-            for x in curves.values()
+            for rows in curves.values()
         ]
+        zeros = {row.unmixed: min(targets.values()) / math.sqrt(2) for row in targets}
+        unmixed = self._variational(sampler, replace(options, alpha=None), zeros)
 
         def assess() -> list[Result]:
             found = dict(zip(zeros, unmixed(), strict=True))
-            for curve, change in zip(curves.values(), changes, strict=True):
-                found |= zip(curve, change.assess(), strict=True)
-            return [combine([found[Row(row.interaction, 0.0)], found[row]], [1, 1]) for row in targets]
+            for rows, change in zip(curves.values(), changes, strict=True):
+                left = {row: math.sqrt(room(targets[row], found[row.unmixed].error)) for row in rows}
+                found |= zip(rows, change.assess(left), strict=True)
+            return [combine([found[row.unmixed], found[row]], [1, 1]) for row in targets]
 
         return assess
 

@@ -129,5 +129,5 @@ def _gap_targets(
     for _ in range(2):
         results = problem.solve(sampler, unmixed, [2 * relative * scale for scale in scales])
         scales = [max(abs(result.value), 2 * result.error) for result in results]
-    targets = [relative * scales[unmixed.index(Row(row.interaction, 0.0))] for row in rows]
+    targets = [relative * scales[unmixed.index(row.unmixed)] for row in rows]
     return [x if row.rs else min(x, unmixed_error) for x, row in zip(targets, rows, strict=True)]
