@@ -72,7 +72,7 @@ class Spheres:
     def extend(self, efforts):
         self.efforts |= efforts
 
-    def has(self, *_):
+    def has(self, *_, **__):
         return ""
 
     doubt = inherit = announce = has
@@ -126,6 +126,11 @@ def test_errors_of_one_cause_add_with_their_signs():
     first = Result(0.0, 0.0, sources={Source("a"): 5.0, Source("b"): 4.0})
     second = Result(0.0, 0.0, sources={Source("a", print): 1.0})
     assert combine([first, second], [1, -2]).systematic == 5
+
+
+@pytest.mark.parametrize(("count", "doubt"), [(3, ""), (30, "short")])
+def test_many_small_doubts_add_up(count, doubt):
+    assert Result(0.0, 0.0, {k: Part(1.0, "short" * (k < count)) for k in range(100)}).first_doubt == doubt
 
 
 def test_a_line_is_extrapolated_exactly():

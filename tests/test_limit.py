@@ -105,3 +105,28 @@ def test_every_state_has_enough_sizes(states):
     assert len(sizes) >= 4
     assert set(sizes) <= set(states.ground.sizes)
     assert len(limit.sizes(states.ground, limit.small_span(states))) >= 2
+
+
+@pytest.mark.parametrize("f", [0.05, 0.5, 2, 3.5, 4])
+def test_the_plasma_only_screens(f):
+    shares = [
+        plasma.unscreened(Fraction(1, 9), plasma.Mixing(100, alpha, f)) for alpha in (0, 1, 30, 120, 480)
+    ]
+    assert shares[0] == 1
+    assert np.all(np.diff(shares) < 0)
+
+
+def test_the_best_alpha_of_a_long_jastrow_factor_is_extrapolated_too():
+    """It falls from 46 at N = 12 to 20 at N = 300, along a line that ends at 17."""
+    options = {"rs": 10, "electrons": math.inf, "jastrow_f": 4, "sweeps": 4000}
+    free, fixed = (hm.gap("1/3", alpha=alpha, **options).row(0)[5:7] for alpha in (None, 17))
+    assert_agrees(*free, fixed[0], 0.025, fixed[1])
+    assert abs(free[0] - fixed[0]) < 0.04
+
+
+@pytest.mark.filterwarnings("ignore:.*not reliable")
+def test_vanishing_inputs_have_their_limits():
+    row = hm.energy(1, 1, alpha=1e-310, electrons=math.inf, sweeps=500).row(0, named=True)
+    assert_agrees(row["energy"], row["error"], -math.sqrt(math.pi) / 2, 1e-3)
+    found = hm.tables("1/3", 1, interaction=lambda d: 0 * d, electrons=6, error=1e-2, gap_error=0.5)
+    assert found.points["value"].to_numpy() == pytest.approx(0, abs=1e-6)

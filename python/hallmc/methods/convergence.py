@@ -47,11 +47,14 @@ def converge(
             p for x in results for p in x.parts
         ):
             continue
+        asked = f"error={min(targets):.3g}"
+        if offers:  # no new point saves a hopeless run
+            sampler.announce({point: FIRST_LOOK * x for point, x in wanted.items()}, asked, guess=True)
         if [remedy for remedy, seconds in offers.items() if remedy(seconds)]:
             continue
         if not wanted:
             return results
-        sampler.announce(wanted, f"error={min(targets):.3g}")
+        sampler.announce(wanted, asked)
         sampler.extend(efforts)
 
 

@@ -56,11 +56,3 @@ def fit(
             allowed = room(target, math.hypot(*higher @ weights))
             noise = variances / growth(weights**2 * variances, np.array(seconds), allowed)
     return weights, dict(zip(terms, map(float, higher @ weights), strict=True))
-
-
-def slope(results: Sequence[Result], x: Floats, values: Floats) -> float:
-    """Gives that of the values' line in x, with the results' noise, less what that noise adds to its size."""
-    errors = np.array([result.statistical for result in results])
-    errors = np.maximum(errors, 1e-6 * errors.max()) if errors.any() else np.full(len(x), 1e-30)
-    solver = np.linalg.pinv(np.stack([np.ones(len(x)), x], axis=1) / errors[:, None])[1]
-    return math.sqrt(max(0.0, (solver @ (values / errors)) ** 2 - solver @ solver))

@@ -10,7 +10,7 @@ import numpy as np
 
 from hallmc.methods import extrapolation, grid, priors
 from hallmc.methods.convergence import REFINEMENTS, least_seconds
-from hallmc.methods.options import Options, Row
+from hallmc.methods.options import SMALLEST_RS, Options, Row
 from hallmc.methods.result import Assess, Result, Source, combine
 from hallmc.physics.interactions import Interaction
 from hallmc.physics.plasma import Mixing
@@ -30,7 +30,7 @@ def sizes(state: TrialState, span: Span) -> list[int]:
 
 def small_span(states: StateSet) -> Span:
     """These sizes suffice for what diffusion adds to the unmixed result."""
-    smallest = max(8, states.span.smallest / 2)
+    smallest = states.ground.nearest_size(max(8, states.span.smallest / 2))
     return Span(smallest, 2.5 * smallest, 3)
 
 
@@ -92,7 +92,7 @@ class Limit:
         ]
         terms = {name: error / scale for name, error in errors.items()}
         if row.mixed or not self._states.ground.shift_is_exact:
-            left, whole = (extrapolation.slope(results, 1 / n, x) for x in ((values - shift) / scale, values))
+            left, whole = (abs(_line(1 / n, x, results)[0]) for x in ((values - shift) / scale, values))
             least = 0.0 if self._states.per_electron else priors.GAP_SLOPE * abs(rest[0].value)
             first, ratio = max(left, priors.KNOWN * whole, least) / n, self._states.curvature(n[0]) / n
             terms |= {f"power {k}": first * ratio ** (k - 1) for k in priors.POWERS}
@@ -105,21 +105,20 @@ class Limit:
     def _known(self, row: Row, n: Floats, results: Sequence[Result]) -> Known:
         states, free, shift = self._states, self._options.alpha is None, self._shift(row, n)
         exact, scale = states.ground.shift_is_exact, np.array([states.known_scale(int(size)) for size in n])
-        # The Jastrow factor's image weakens it, so on a sphere the best α is larger by this factor.
-        drift = 1 + free * n**-0.75
-        weights = np.array([max(result.statistical, 1e-100) for result in results]) ** -2.0
-        alpha, kinetic = np.average([(x.alpha, x.kinetic) for x in results], 0, weights)
-        if not alpha:
+        # The Jastrow factor's image weakens it as N^(−3/4), and the best α makes up for that.
+        drift, alpha = _line(n**-0.75, [result.alpha for result in results], results)
+        if alpha < SMALLEST_RS:
             return Known(shift, {"shift": priors.KNOWN * shift * (not exact)}, scale)
 
-        mixing = Mixing(row.rs, alpha / np.average(drift, weights=weights), self._options.jastrow_f)
+        mixing = Mixing(row.rs, alpha, self._options.jastrow_f)
         potential, kept = row.interaction.potential(math.inf), states.unscreened(mixing)
         screening = np.array(
             [
-                states.screening(size, potential, mixing._replace(alpha=mixing.alpha * x))
-                for size, x in zip(n, drift, strict=True)
+                states.screening(size, potential, mixing._replace(alpha=alpha + drift * size**-0.75))
+                for size in n
             ]
         ) - states.screening(math.inf, potential, mixing)
+        kinetic = _line(1 / n, [result.kinetic for result in results], results)[1]
         image = states.per_electron * kinetic * n**-0.75
         # Away from the best α, that weakening changes the energy in first order.
         softness = row.interaction.softness(int(n[-1]))
@@ -151,6 +150,12 @@ class LimitOfChange(Limit):
         kept = self._states.unscreened(Mixing(row.rs, results[-1].alpha, self._options.jastrow_f))
         shift = (kept - 1) * self._shift(row, n)
         return Known(shift, {"shift": priors.KNOWN * shift}, np.ones(len(n)))
+
+
+def _line(x: Floats, values: Floats | list[float], results: Sequence[Result]) -> Floats:
+    """Gives the slope and the intercept of values that are as noisy as the results."""
+    errors = np.array([result.statistical for result in results])
+    return np.polyfit(x, values, 1, w=1 / np.maximum(errors / (errors.max() or 1), 1e-6))
 
 
 @functools.lru_cache(1024)

@@ -15,7 +15,7 @@ KNOWN = 0.3
 # The Jastrow factor's image adds this share of the kinetic part, times N^(−3/4), to a variational energy.
 IMAGE, IMAGE_ERROR = -0.3, 0.15
 # The random-phase term of a variational gap has 0.96(16) of its strength at ν = 1, and 0.77(6) at ν = 2.
-SCREENING = 0.15
+SCREENING = 0.2
 
 # The time step. The bias grows as the rate of rejections does, with this power. A linear term may be as large
 # as this share of the change between the two steps, which covers the exact energies of two electrons.

@@ -60,10 +60,12 @@ class Result:
 
     @property
     def doubts(self) -> dict[Point, str]:
-        floor = NEGLIGIBLE * self.statistical**2
-        return {
-            point: part.doubt for point, part in self.parts.items() if part.doubt and part.variance >= floor
-        }
+        """Negligible points count only if together they are far from that."""
+        doubtful = {point: part for point, part in self.parts.items() if part.doubt}
+        floor, together = NEGLIGIBLE * self.statistical**2, sum(x.variance for x in doubtful.values())
+        if doubtful and together >= 4 * floor:
+            floor = min(floor, together / len(doubtful) / 2)
+        return {point: part.doubt for point, part in doubtful.items() if part.variance >= floor}
 
     @property
     def first_doubt(self) -> str:

@@ -59,7 +59,9 @@ def _modes(electrons: float, f: float) -> tuple[Floats, Floats, Floats]:
         return k[::2], np.full(len(k[::2]), 4 / diameter), u[::2]
     from scipy.special import j0  # slow to import
 
-    (k, weights), (r, steps) = (np.multiply(end, quadrature()) for end in (LARGEST_K, 60 * f))
+    (x, dx), pieces = quadrature(), math.ceil(2 * f)  # u is 1/√r beyond 60 F, and one piece resolves 30 a
+    k, weights = LARGEST_K * x, LARGEST_K * dx
+    r, steps = (60 * f / pieces * y for y in ((np.arange(pieces)[:, None] + x).ravel(), np.tile(dx, pieces)))
     tail = math.sqrt(2) * math.gamma(3 / 4) / math.gamma(1 / 4) * k**-1.5  # the transform of 1/√r
     core = j0(np.outer(k, r)) @ (steps * r * (r**-0.5 - pseudopotential(r, f)[0]))
     return k, weights, 2 * (tail - core)

@@ -128,6 +128,6 @@ def _gap_targets(
     scales = [1e3] * len(unmixed)
     for _ in range(2):
         results = problem.solve(sampler, unmixed, [2 * relative * scale for scale in scales])
-        scales = [max(abs(result.value), 2 * result.error) for result in results]
+        scales = [max(abs(result.value), 2 * result.error, 1e-30) for result in results]
     targets = [relative * scales[unmixed.index(row.unmixed)] for row in rows]
     return [x if row.rs else min(x, unmixed_error) for x, row in zip(targets, rows, strict=True)]
