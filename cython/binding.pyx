@@ -25,7 +25,7 @@ from .states.wavefunction cimport Wavefunction
 from .estimators.energy import LocalEnergy
 from .samplers.diffusion import Diffusion
 from .samplers.metropolis import Metropolis
-from .states.registry import make_family
+from .states.registry import make_exciton, make_family
 
 SAMPLERS = {"metropolis": Metropolis, "diffusion": Diffusion}
 
@@ -82,7 +82,7 @@ def evaluate(setup, spinors, bint exciton):
     """Return ln ψ, the potential energy of each interaction, and the local excess kinetic energy."""
     cdef Electrons electrons = placed_electrons(spinors, setup.down)
     cdef Family family = make_family(setup, electrons)
-    cdef Wavefunction state = family.exciton(is_by_paper(setup)) if exciton else family.ground
+    cdef Wavefunction state = make_exciton(setup, family, is_by_paper(setup)) if exciton else family.ground
     cdef Jastrow jastrow = Jastrow(setup, electrons)
     cdef Gradients gradients = Gradients(state, jastrow)
     cdef Recorder recorder = LocalEnergy(setup, gradients)

@@ -6,7 +6,7 @@ use crate::lanes::InstructionSet;
 use crate::numerics::random::Key;
 use crate::numerics::table::Table;
 use crate::samplers::Advance;
-use crate::setup::{Estimator, Observable, Sampler, Setup, Walk};
+use crate::setup::{Band, Estimator, Exciton, Observable, Sampler, Setup, Walk};
 use num_complex::Complex64;
 use numpy::{
     IntoPyArray, PyArray1, PyArray3, PyArrayMethods, PyReadonlyArray2, PyReadonlyArray3, PyReadonlyArrayDyn,
@@ -55,10 +55,28 @@ fn to_interaction<'a>(given: &'a Given) -> PyResult<Interaction<'a>> {
     })
 }
 
+fn to_band(object: &Bound<PyAny>) -> PyResult<Band> {
+    let excitons: Vec<(usize, usize, usize, PyReadonlyArray3<f64>)> =
+        object.getattr("excitons")?.extract()?;
+    let to_exciton = |(spin, hole, particle, table): (_, _, _, PyReadonlyArray3<f64>)| Exciton {
+        spin,
+        hole,
+        particle,
+        coefficients: table.as_array().as_standard_layout().as_slice().unwrap_or_default().into(),
+    };
+    Ok(Band {
+        momenta: object.getattr("momenta")?.extract()?,
+        excitons: excitons.into_iter().map(to_exciton).collect(),
+        turned: object.getattr("turned")?.extract()?,
+        close: object.getattr("close")?.extract()?,
+    })
+}
+
 /// `shape` is that of one configuration.
 fn to_setup<'a>(object: &Bound<PyAny>, interactions: &'a [Given], shape: &[usize]) -> PyResult<Setup<'a>> {
-    let structure =
-        Observable::Structure { bins: count(object, "bins")?, moments: count(object, "moments")? };
+    let [bins, moments, rings] = ["bins", "moments", "rings"].map(|field| count(object, field));
+    let structure = Observable::Structure { bins: bins?, moments: moments?, rings: rings? };
+    let band = object.getattr("band")?;
     if shape[1] != 2 {
         return Err(PyValueError::new_err(format!("spinors of shape {shape:?} do not fit {object}")));
     }
@@ -78,6 +96,7 @@ fn to_setup<'a>(object: &Bound<PyAny>, interactions: &'a [Given], shape: &[usize
             &[("energy", Observable::Energy), ("structure", structure)],
         )?,
         states: object.getattr("states")?.extract()?,
+        band: (!band.is_none()).then(|| to_band(&band)).transpose()?,
     })
 }
 

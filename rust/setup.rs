@@ -2,6 +2,7 @@
 
 use crate::interaction::Interaction;
 use crate::numerics::random::Key;
+use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Estimator {
@@ -12,13 +13,39 @@ pub enum Estimator {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Observable {
     Energy,
-    Structure { bins: usize, moments: usize },
+    Structure { bins: usize, moments: usize, rings: usize },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Sampler {
     Metropolis,
     Diffusion,
+}
+
+/// It moves a particle of one spin from the level `hole` to the level `particle`.
+#[derive(Clone, Debug)]
+pub struct Exciton {
+    pub spin: usize,
+    pub hole: usize,
+    pub particle: usize,
+    /// Holds Clebsch and Gordan's coefficients, by M, momentum and hole.
+    pub coefficients: Arc<[f64]>,
+}
+
+/// Each of these excitons has a multiplet at each of these momenta.
+#[derive(Clone, Debug)]
+pub struct Band {
+    pub momenta: Vec<usize>,
+    pub excitons: Vec<Exciton>,
+    pub turned: bool, // whether the particle turns its spin
+    pub close: bool,  // whether the walk has the further umbrella 1 + Σ d⁻³
+}
+
+impl Band {
+    /// Counts the pairs b ≤ a of excitons.
+    pub fn pairs(&self) -> usize {
+        self.excitons.len() * (self.excitons.len() + 1) / 2
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -38,6 +65,7 @@ pub struct Setup<'a> {
     pub observable: Observable,
     /// The walk measures each of these, by its ratio to the sampled density.
     pub states: Vec<String>,
+    pub band: Option<Band>,
 }
 
 impl Setup<'_> {

@@ -2,6 +2,7 @@
 
 from libc.math cimport exp
 
+from ..states.closeness cimport Both, Closeness
 from ..states.family cimport Family, Umbrella
 from ..states.wavefunction cimport Wavefunction
 from .gradients cimport Gradients
@@ -11,11 +12,18 @@ from .kinetic cimport is_by_paper, local_kinetic, paper_kinetic
 def make_set(setup, Family family):
     """Return the sampled state, its umbrella, and a member for each of the setup's `states`."""
     ground, flat, by_paper = family.ground, Umbrella(family.ground.electrons), is_by_paper(setup)
+    if setup.band is not None:
+        if tuple(setup.states) != ("ground",) or by_paper:
+            raise ValueError("a band needs the ground state alone, and the fast estimator")
+        umbrella = family.umbrella()
+        if setup.band.close:
+            umbrella = Both(umbrella, Closeness(ground.electrons, 3))
+        return ground, umbrella, [Member(ground, umbrella)]
     if tuple(setup.states) == ("ground",):
         return ground, flat, [Member(ground, flat)]
     if tuple(setup.states) != ("ground", "exciton"):
         raise ValueError(f"Metropolis cannot measure the states {setup.states}")
-    if by_paper:
+    if by_paper or family.down:
         sampled = family.sampled_by_paper()
         first = Member(ground, flat) if sampled is ground else Separate(ground, sampled)
         return sampled, flat, [first, Separate(family.exciton(True), sampled)]

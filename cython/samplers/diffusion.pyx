@@ -14,7 +14,7 @@ from ..states.family cimport Family
 from .sampler cimport Sampler
 
 from ..estimators.energy import LocalEnergy
-from ..states.registry import make_family
+from ..states.registry import make_exciton, make_family
 
 
 @cython.final
@@ -35,7 +35,7 @@ cdef class Diffusion(Sampler):
             raise ValueError("diffusion measures only the energy of one state")
         Sampler.__init__(self, setup, walk, electrons)
         cdef Family family = make_family(setup, electrons)
-        self.state = family.ground if "ground" in setup.states else family.exciton(False)
+        self.state = family.ground if "ground" in setup.states else make_exciton(setup, family, False)
         self.gradients = Gradients(self.state, self.jastrow)
         self.recorder = LocalEnergy(setup, self.gradients)
         self.uniforms = np.empty(2 * electrons.count + 1)

@@ -11,9 +11,11 @@ from ..sphere.electrons cimport Electrons
 from ..states.family cimport Umbrella
 from .sampler cimport Sampler
 
+from ..estimators.band import BandRecorder
 from ..estimators.energy import SetEnergies
 from ..estimators.sets import make_set
 from ..estimators.structure import StructureRecorder
+from ..states.band import Band
 from ..states.registry import make_family
 
 # Rounding errors build up in an inverse matrix that is only ever updated.
@@ -29,15 +31,18 @@ cdef class Metropolis(Sampler):
     def __init__(self, setup, walk, Electrons electrons):
         Sampler.__init__(self, setup, walk, electrons)
         self.uniforms = np.empty((electrons.count, 2))
-        self.state, self.umbrella, members = make_set(setup, make_family(setup, electrons))
+        family = make_family(setup, electrons)
+        self.state, self.umbrella, members = make_set(setup, family)
         if setup.observable == "energy":
             self.recorder = SetEnergies(setup, members, self.jastrow)
+            if setup.band:
+                self.recorder = BandRecorder(self.recorder, Band(family, setup.band))
         elif setup.observable != "structure":
             raise ValueError(f"observable must be energy or structure, not {setup.observable!r}")
-        elif len(members) > 1:
+        elif len(members) > 1 or setup.band:
             raise ValueError("the structure is measured only in the ground state")
         else:
-            self.recorder = StructureRecorder(electrons, setup.bins, setup.moments)
+            self.recorder = StructureRecorder(electrons, setup.bins, setup.moments, setup.rings)
 
     cdef void start(self) noexcept nogil:
         self.state.recompute()

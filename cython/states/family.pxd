@@ -20,6 +20,7 @@ cdef class Family:
 
     cdef Wavefunction exciton(self, bint by_paper)
     cdef Umbrella umbrella(self)
+    cdef list determinants(self)
     cdef Wavefunction sampled_by_paper(self)
 
 

@@ -51,6 +51,10 @@ cdef class Family:
         """Return the umbrella for a walk that samples `ground`."""
         raise ValueError(NO_EXCITON)
 
+    cdef list determinants(self):
+        """Return each spin's determinant of filled levels, whose excitons are a band."""
+        raise ValueError(NO_EXCITON)
+
     cdef Wavefunction sampled_by_paper(self):
         """Return the state from whose walk the paper's estimator reweights both sides of a gap."""
         return self.ground

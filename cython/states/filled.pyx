@@ -2,8 +2,6 @@
 
 from ..sphere.electrons cimport Electrons
 from .determinant.family cimport DeterminantFamily
-from .determinant.levels cimport Determinant
-from .determinant.slater cimport Slater
 from .family cimport named_numbers
 
 
@@ -12,7 +10,4 @@ cdef class FilledFamily(DeterminantFamily):
         up, down = named_numbers(numbers, ("up levels", "down levels"))
         # The flux at which these levels hold the electrons, if there is one: N = Σ n (2S + n).
         flux = max(electrons.count - up * up - down * down, 0) // max(up + down, 1)
-        DeterminantFamily.__init__(self, electrons, flux, up, down)
-
-    cdef Determinant determinant(self, Py_ssize_t first, Py_ssize_t levels, bint exciton):
-        return Slater(self.electrons, first, self.flux, levels, exciton)
+        DeterminantFamily.__init__(self, electrons, 0, flux, up, down)

@@ -32,12 +32,13 @@ pub fn columns(setup: &Setup) -> Vec<Column> {
 pub fn measure<S: Isa>(
     setup: &Setup,
     electrons: &Electrons<S>,
-    Set { sampled, members }: &mut Set<S>,
+    Set { sampled, members, .. }: &mut Set<S>,
     jastrow: &mut Jastrow<S>,
     record: &mut [Real<S>],
 ) {
     let (count, width) = (setup.interactions.len(), record.len() / members.len());
-    let (average, mut value, mut gradients, mut coulomb) = (sampled.average(electrons), None, None, None);
+    let average = if members.len() > 1 { sampled.average(electrons) } else { None };
+    let (mut value, mut gradients, mut coulomb) = (None, None, None);
     for (member, part) in members.iter_mut().zip(record.chunks_mut(width)) {
         let (state, weight, ladders): (&mut dyn Amplitude<S>, _, _) = match (member, &average) {
             (Member::Separate(state), _) => {
@@ -50,7 +51,10 @@ pub fn measure<S: Isa>(
                 (sampled.as_mut(), mean.weight / mean.umbrella, Some(&mean.ladders))
             }
             (_, Some(mean)) => (sampled.as_mut(), mean.umbrella.reciprocal(), None),
-            (_, None) => (sampled.as_mut(), Real::splat(1.0), None),
+            (_, None) => {
+                let weight = Real::splat(1.0) / sampled.umbrella(electrons);
+                (sampled.as_mut(), weight, None)
+            }
         };
         // The gradients are the first state's. An averaged exciton adds its own, and the paper needs only ∇U.
         let gradients = gradients.get_or_insert_with(|| Gradients::new(electrons, state, jastrow));

@@ -1,5 +1,6 @@
 //! An estimator declares the columns of its record, and fills them at a configuration.
 
+mod band;
 mod controls;
 mod energy;
 pub mod kinetic;
@@ -34,9 +35,13 @@ impl Column {
 /// Returns the columns of a Metropolis walk's record.
 pub fn columns(setup: &Setup) -> Result<Vec<Column>> {
     match setup.observable {
-        Observable::Energy => Ok(energy::columns(setup)),
-        Observable::Structure { bins, moments } if setup.states == ["ground"] => {
-            Ok(structure::columns(setup, bins, moments))
+        Observable::Energy => {
+            Ok(energy::columns(setup).into_iter().chain(setup.band.iter().flat_map(band::columns)).collect())
+        }
+        Observable::Structure { bins, moments, rings }
+            if setup.states == ["ground"] && setup.band.is_none() =>
+        {
+            Ok(structure::columns(setup, bins, moments + rings))
         }
         _ => Err(Error::Refused("the structure is measured only in the ground state".into())),
     }
@@ -51,9 +56,19 @@ pub fn measure<S: Isa>(
     record: &mut [Real<S>],
 ) {
     match setup.observable {
-        Observable::Energy => energy::measure(setup, electrons, set, jastrow, record),
-        Observable::Structure { bins, moments } => {
-            structure::measure(electrons, setup.up(), bins, moments, record)
+        Observable::Energy => {
+            let overlaps =
+                setup.band.iter().flat_map(band::columns).map(|column| column.width()).sum::<usize>();
+            let (record, overlaps) = record.split_at_mut(record.len() - overlaps);
+            energy::measure(setup, electrons, set, jastrow, record);
+            if let Some(excitons) = &mut set.band {
+                band::measure(electrons, excitons, overlaps);
+            }
+        }
+        Observable::Structure { bins, moments, rings } => {
+            let (pairs, rings) = record.split_at_mut(record.len() - rings);
+            structure::measure(electrons, setup.up(), bins, moments, pairs);
+            structure::profile(electrons, rings);
         }
     }
 }

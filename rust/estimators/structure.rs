@@ -1,13 +1,14 @@
 //! Measures the pair distribution, as a histogram of the chords weighted by 1/d, and its Legendre moments.
-//! With both spins present, the histogram of the opposite spins alone follows.
+//! With both spins present, the histogram of the opposite spins alone follows. The density's profile is last.
 
 use super::Column;
 use crate::lanes::{Isa, Real};
 use crate::setup::Setup;
 use crate::sphere::Electrons;
+use std::f64::consts::FRAC_PI_2;
 
-pub fn columns(setup: &Setup, bins: usize, moments: usize) -> Vec<Column> {
-    vec![Column::new("structure", &[bins + moments + if setup.down > 0 { bins } else { 0 }])]
+pub fn columns(setup: &Setup, bins: usize, others: usize) -> Vec<Column> {
+    vec![Column::new("structure", &[bins + others + if setup.down > 0 { bins } else { 0 }])]
 }
 
 /// Adds a pair with this d², given the bins per unit of d. The last bin also takes antipodes.
@@ -66,4 +67,16 @@ pub fn measure<S: Isa>(
             }
         }
     })
+}
+
+/// Counts the electrons in equal rings of the polar angle.
+pub fn profile<S: Isa>(electrons: &Electrons<S>, rings: &mut [Real<S>]) {
+    rings.fill(Real::zero());
+    let Some(last) = rings.len().checked_sub(1) else { return };
+    for spinor in &electrons.spinors {
+        for lane in 0..Real::<S>::LANES {
+            let share = spinor.v.lane(lane).norm().atan2(spinor.u.lane(lane).norm()) / FRAC_PI_2;
+            rings[((share * rings.len() as f64) as usize).min(last)].lanes_mut()[lane] += 1.0;
+        }
+    }
 }

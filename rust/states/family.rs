@@ -3,6 +3,7 @@
 use super::wavefunction::{Amplitude, Wavefunction};
 use crate::lanes::Isa;
 use crate::setup::Estimator;
+use crate::sphere::harmonics::Orbitals;
 
 pub struct Family<S: Isa> {
     pub name: &'static str,
@@ -14,6 +15,26 @@ pub struct Family<S: Isa> {
 /// Finds the member with these numbers and so many electrons, if there is one.
 pub type Find<S> = fn(numbers: &[i64], electrons: usize) -> Option<Box<dyn TrialState<S>>>;
 
+/// These filled levels, with 2p vortices on each electron, make up a state.
+#[derive(Clone)]
+pub struct Shells {
+    pub pairs: usize,
+    pub spins: Vec<Orbitals>, // the orbitals of each spin that is present
+}
+
+impl Shells {
+    pub fn counts(&self) -> Vec<usize> {
+        self.spins.iter().map(|orbitals| orbitals.members.len()).collect()
+    }
+
+    /// Returns the levels up to this one, if it can be projected. That takes as many of the p(N − 1) zeros as
+    /// its order, and a full lowest Landau level has none to spare.
+    pub fn up_to(&self, level: usize, electrons: usize) -> Option<Orbitals> {
+        let orbitals = Orbitals::levels(self.spins[0].flux, 0..level + 1);
+        (self.pairs == 0 || orbitals.order(level) <= self.pairs * (electrons - 1)).then_some(orbitals)
+    }
+}
+
 /// It is one member of a family, at one size. One without an exciton needs only `ground`.
 pub trait TrialState<S: Isa> {
     /// Says how many electrons have spin down. They come last.
@@ -23,7 +44,12 @@ pub trait TrialState<S: Isa> {
 
     fn ground(&self) -> Box<dyn Wavefunction<S>>;
 
-    /// Returns the ground state with its umbrella, which the fast estimator of the gap samples.
+    /// Returns its levels, if it fills some. Their excitons are a band.
+    fn shells(&self) -> Option<Shells> {
+        None
+    }
+
+    /// Returns the ground state with its umbrella, which the fast estimators of a gap and of a band sample.
     fn with_umbrella(&self) -> Option<Box<dyn Wavefunction<S>>> {
         None
     }

@@ -1,9 +1,12 @@
 //! A family of unmixed states Φ is a module here, and a line in `families`.
 
+mod band;
 mod family;
 mod set;
 mod wavefunction;
 
+mod closeness;
+pub mod dense;
 pub mod determinant;
 mod vortices;
 
@@ -11,7 +14,9 @@ pub mod composite;
 mod filled;
 mod laughlin;
 mod pfaffian;
+mod quasiparticle;
 
+pub use band::Excitons;
 pub use family::{Family, TrialState};
 pub use set::{Member, Set};
 pub use wavefunction::{Amplitude, Average, Ladder, Remainder, Wavefunction};
@@ -21,7 +26,13 @@ use crate::lanes::Isa;
 use crate::setup::{Estimator, Setup};
 
 pub fn families<S: Isa>() -> Vec<Family<S>> {
-    vec![laughlin::family(), filled::family(), composite::family(), pfaffian::family()]
+    vec![
+        laughlin::family(),
+        filled::family(),
+        composite::family(),
+        pfaffian::family(),
+        quasiparticle::family(),
+    ]
 }
 
 pub fn find<S: Isa>(setup: &Setup) -> Result<Box<dyn TrialState<S>>> {
@@ -41,7 +52,10 @@ pub fn ground<S: Isa>(setup: &Setup) -> Result<Box<dyn Wavefunction<S>>> {
 }
 
 pub fn exciton<S: Isa>(setup: &Setup, estimator: Estimator) -> Result<Box<dyn Amplitude<S>>> {
-    find(setup)?.exciton(estimator).ok_or_else(|| refusal(setup, NO_EXCITON))
+    match &setup.band {
+        Some(band) => Ok(Box::new(Excitons::new(setup, band)?)),
+        None => find(setup)?.exciton(estimator).ok_or_else(|| refusal(setup, NO_EXCITON)),
+    }
 }
 
 const NO_EXCITON: &str = "has no exciton, and so no gap";

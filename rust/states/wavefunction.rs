@@ -81,7 +81,12 @@ pub trait Wavefunction<S: Isa>: Amplitude<S> {
     /// Ends the last proposal, and keeps it in the `accepted` lanes.
     fn accept(&mut self, proposal: &Move<S>, accepted: Mask<S>);
 
-    /// Returns nothing, unless the state has an umbrella.
+    /// Returns g, up to a constant.
+    fn umbrella(&mut self, _electrons: &Electrons<S>) -> Real<S> {
+        Real::splat(1.0)
+    }
+
+    /// Returns nothing, unless the state has an umbrella and one spin.
     fn average(&mut self, _electrons: &Electrons<S>) -> Option<Average<S>> {
         None
     }

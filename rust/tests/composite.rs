@@ -5,7 +5,7 @@ use crate::evaluate::uniforms;
 use crate::lanes::{Complex, Real, Scalar};
 use crate::sphere::Electrons;
 use crate::sphere::harmonics::Orbitals;
-use crate::states::{self, Amplitude, composite::Exciton};
+use crate::states::{self, Amplitude, dense::Dense};
 
 #[test]
 fn the_fast_determinant_equals_the_dense_one_with_its_constant() {
@@ -14,7 +14,7 @@ fn the_fast_determinant_equals_the_dense_one_with_its_constant() {
         let n = orbitals.members.len();
         let electrons = Electrons::<Scalar>::load(&spirals(n, 1), n);
         let mut fast = states::ground(&setup("composite", &[2, flux, levels as i64, 0], n)).unwrap();
-        let mut dense = Exciton::new(&orbitals, 2);
+        let mut dense = Dense::new(&orbitals, &[n], 2);
         fast.recompute(&electrons);
         dense.recompute(&electrons);
         let (fast, dense) = (fast.value(&electrons), dense.value(&electrons));

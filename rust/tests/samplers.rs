@@ -1,3 +1,4 @@
+use super::band::bands;
 use super::support::{GAP, examples, excitons, gaps, has_exciton, measuring, setup, spirals};
 use crate::error::{Error, Result};
 use crate::estimators::Column;
@@ -7,7 +8,7 @@ use crate::samplers::{Advance, Advanced};
 use crate::setup::{Estimator, Observable, Sampler, Setup, Walk};
 use std::sync::atomic::AtomicBool;
 
-const STRUCTURE: Observable = Observable::Structure { bins: 12, moments: 5 };
+const STRUCTURE: Observable = Observable::Structure { bins: 12, moments: 5, rings: 3 };
 
 fn advance(
     set: InstructionSet,
@@ -33,8 +34,11 @@ fn refusal(setup: &Setup, sampler: Sampler) -> String {
 fn every_instruction_set_walks_the_path_of_the_scalar_one() {
     let sets = InstructionSet::available();
     let structures = examples().into_iter().map(|setup| Setup { observable: STRUCTURE, ..setup });
-    let metropolis = structures.chain(examples()).chain(gaps()).map(|setup| (setup, Sampler::Metropolis));
-    let diffusion = examples().into_iter().chain(excitons()).map(|setup| (setup, Sampler::Diffusion));
+    let metropolis =
+        structures.chain(examples()).chain(gaps()).chain(bands()).map(|setup| (setup, Sampler::Metropolis));
+    let members = bands().into_iter().map(|setup| measuring(&["exciton"], setup));
+    let diffusion =
+        examples().into_iter().chain(excitons()).chain(members).map(|setup| (setup, Sampler::Diffusion));
     for (setup, sampler) in metropolis.chain(diffusion) {
         let scalar = advance(sets[sets.len() - 1], &setup, sampler, 1, false).unwrap();
         assert_eq!(scalar.records.len(), 11 * 10 * scalar.columns.iter().map(Column::width).sum::<usize>());
@@ -43,7 +47,8 @@ fn every_instruction_set_walks_the_path_of_the_scalar_one() {
             let vector = advance(set, &setup, sampler, 2, false).unwrap();
             assert_eq!(vector.acceptance, scalar.acceptance, "{set:?} {setup:?}");
             for (a, b) in vector.records.iter().zip(&scalar.records) {
-                assert!((a - b).abs() < 1e-8 * (1.0 + b.abs()), "{a} is not {b}: {set:?} {setup:?}");
+                let tolerance = if setup.band.is_some() { 1e-4 } else { 1e-8 }; // slopes are differences
+                assert!((a - b).abs() < tolerance * (1.0 + b.abs()), "{a} is not {b}: {set:?} {setup:?}");
             }
         }
     }
@@ -99,7 +104,7 @@ fn a_state_without_an_exciton_has_no_gap() {
 
 #[test]
 fn opposite_spins_that_meet_have_a_finite_weight() {
-    let observable = Observable::Structure { bins: 4, moments: 0 };
+    let observable = Observable::Structure { bins: 4, moments: 0, rings: 0 };
     let setup = &Setup { observable, ..setup("filled", &[1, 1], 4) };
     let sampler = Sampler::Metropolis;
     let walk =

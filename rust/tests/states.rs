@@ -1,5 +1,6 @@
 //! Every registered family must satisfy these identities, on the examples that it declares.
 
+use super::band::bands;
 use super::support::{examples, excitons, gaps, sampled, setup, spirals};
 use crate::error::Error;
 use crate::evaluate::{evaluate, uniforms};
@@ -9,12 +10,12 @@ use crate::sphere::{Electrons, Spinor, Vector};
 use crate::states::{self, Amplitude, Ladder, Remainder, Wavefunction};
 use num_complex::Complex64;
 
-fn start(setup: &Setup) -> Electrons<Scalar> {
+pub fn start(setup: &Setup) -> Electrons<Scalar> {
     Electrons::load(&spirals(setup.electrons, 1), setup.electrons)
 }
 
 /// Returns ln Φ, from the configuration alone.
-fn logarithm(state: &mut dyn Amplitude<Scalar>, electrons: &Electrons<Scalar>) -> Complex64 {
+pub fn logarithm(state: &mut dyn Amplitude<Scalar>, electrons: &Electrons<Scalar>) -> Complex64 {
     state.recompute(electrons);
     let value = state.value(electrons);
     Complex64::new(value.ln_modulus().lanes()[0], value.phase(0))
@@ -23,11 +24,12 @@ fn logarithm(state: &mut dyn Amplitude<Scalar>, electrons: &Electrons<Scalar>) -
 /// Returns ln |Φ|² g, from the configuration alone.
 fn ln_density(state: &mut dyn Wavefunction<Scalar>, electrons: &Electrons<Scalar>) -> f64 {
     let ln_square = 2.0 * logarithm(state, electrons).re;
-    ln_square + state.average(electrons).map_or(0.0, |average| average.umbrella.lanes()[0].ln())
+    let umbrella = state.average(electrons).map_or_else(|| state.umbrella(electrons), |mean| mean.umbrella);
+    ln_square + umbrella.lanes()[0].ln()
 }
 
 /// Returns the derivatives of a logarithm by a real and by an imaginary move δ of electron i.
-fn slopes(
+pub fn slopes(
     electrons: &Electrons<Scalar>,
     i: usize,
     mut logarithm: impl FnMut(&Electrons<Scalar>) -> Complex64,
@@ -43,7 +45,7 @@ fn slopes(
     })
 }
 
-fn assert_slope(found: Complex64, expected: Complex64, setup: &Setup) {
+pub fn assert_slope(found: Complex64, expected: Complex64, setup: &Setup) {
     assert!(
         (found - expected).norm() < 1e-6 * (1.0 + expected.norm()),
         "{found} is not {expected}: {setup:?}"
@@ -64,7 +66,7 @@ fn assert_gradient(
 
 #[test]
 fn ratios_and_updates_agree_with_recomputation() {
-    for setup in examples().into_iter().chain(gaps()) {
+    for setup in examples().into_iter().chain(gaps()).chain(bands()) {
         let (n, mut electrons) = (setup.electrons, start(&setup));
         let [mut state, mut fresh] = [(); 2].map(|_| sampled(&setup));
         state.recompute(&electrons);
@@ -153,7 +155,7 @@ fn the_ladders_of_an_excitons_weight_are_its_derivatives() {
 #[test]
 fn ground_states_are_antisymmetric_and_invariant_under_rotation() {
     let (a, b) = (Complex::splat(Complex64::new(0.36, 0.48)), Complex::splat(Complex64::new(-0.64, 0.48)));
-    for setup in examples() {
+    for setup in examples().into_iter().filter(|setup| setup.family != "quasiparticle") {
         let (mut state, mut electrons) = (states::ground(&setup).unwrap(), start(&setup));
         let before = logarithm(state.as_mut(), &electrons);
         electrons.spinors.swap(0, 1);

@@ -22,6 +22,7 @@ pub fn setup(family: &str, numbers: &[i64], electrons: usize) -> Setup<'static> 
         estimator: Estimator::Fast,
         observable: Observable::Energy,
         states: vec!["ground".into()],
+        band: None,
     }
 }
 

@@ -26,10 +26,10 @@ cdef class JainKamilla(Determinant):
     # Scratch:
     cdef Complex[::1] column, by_weight
 
-    def __init__(self, Electrons electrons, first, flux, levels, exciton, pairs):
+    def __init__(self, Electrons electrons, first, flux, levels, exciton, extra, pairs):
         # The first empty level's order, unless the vortices have too few zeros to project it.
         self.degree = min(levels + max(-flux, 0), pairs * (electrons.count - 1))
-        Determinant.__init__(self, electrons, first, flux, levels, exciton, self.degree)
+        Determinant.__init__(self, electrons, first, flux, levels, exciton, extra, self.degree)
         self.polynomials = SymmetricPolynomials(electrons, pairs, self.degree)
         self.ladder = np.empty((self.count + 1, self.size, self.degree + 1), complex)
         self.proposed_matrix = np.empty((self.size, self.size), complex)
@@ -133,10 +133,10 @@ cdef class JainKamilla(Determinant):
         invert(matrix, self.size, &self.swaps[0], self.electrons.stop)
         return self.top_norm(matrix)
 
-    cdef void empty_column(self, Py_ssize_t electron, Complex* column) noexcept nogil:
-        cdef Py_ssize_t k
-        self.polynomials.expand(electron, NO_MOVE)
-        self.empty_level.evaluate(self.electrons.spinors[electron], 0, column)
+    cdef void fill_column(self, Harmonics orbitals, Py_ssize_t electron, Complex* column) noexcept nogil:
+        cdef Py_ssize_t k, i = self.first + electron
+        self.polynomials.expand(i, NO_MOVE)
+        orbitals.evaluate(self.electrons.spinors[i], 0, column)
         for k in range(1, self.degree + 1):
-            self.empty_level.evaluate(self.electrons.spinors[electron], k, &self.column[0])
-            subtract_multiple(column, -self.polynomials.weights[k], &self.column[0], self.empty_level.count)
+            orbitals.evaluate(self.electrons.spinors[i], k, &self.column[0])
+            subtract_multiple(column, -self.polynomials.weights[k], &self.column[0], orbitals.count)

@@ -5,7 +5,7 @@ from ..wavefunction cimport Wavefunction
 
 cdef class Determinant(Wavefunction):
     cdef Py_ssize_t first, size  # its electrons, which are those of one spin
-    cdef Py_ssize_t flux
+    cdef Py_ssize_t flux, levels, most_raised
     cdef Py_ssize_t top  # the first orbital of the top level
     cdef Harmonics orbitals, empty_level
     cdef Complex log_det
@@ -13,7 +13,7 @@ cdef class Determinant(Wavefunction):
     cdef Py_ssize_t[::1] swaps
 
     cdef void update_inverse(self) noexcept nogil
-    cdef void empty_column(self, Py_ssize_t electron, Complex* column) noexcept nogil
+    cdef void fill_column(self, Harmonics orbitals, Py_ssize_t electron, Complex* column) noexcept nogil
     cdef void chain_rule(
         self, Harmonics orbitals, Complex[:, ::1] slopes, Complex* lowered, Complex* raised
     ) noexcept nogil

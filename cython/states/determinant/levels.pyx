@@ -12,7 +12,7 @@ cdef class Determinant(Wavefunction):
     """D = det A, where A[orbital, electron] fills the lowest levels with the electrons from `first` on.
 
     In the exciton, m = l + 1 of the first empty level takes the place of m = −l of the top level.
-    The empty level and the top norm serve gaps, and so only a determinant of all the electrons.
+    With one electron `extra`, it fills one orbital more, or at −1 one fewer.
     """
 
     def __init__(
@@ -22,17 +22,18 @@ cdef class Determinant(Wavefunction):
         Py_ssize_t flux,
         Py_ssize_t levels,
         bint exciton,
+        Py_ssize_t extra,
         Py_ssize_t most_raised,
     ):
         Wavefunction.__init__(self, electrons)
         self.first = first
-        self.size = levels * (abs(flux) + levels)
-        self.flux = flux
-        self.top = self.size - (abs(flux) + 2 * levels - 1)
+        self.size = levels * (abs(flux) + levels) + extra
+        self.flux, self.levels, self.most_raised = flux, levels, most_raised
+        self.top = (levels - 1) * (abs(flux) + levels - 1)
         filled, empty = lowest_orbitals(flux, levels), level_orbitals(flux, levels)
         if exciton:
             filled[self.top] = empty.pop()
-        self.orbitals = Harmonics(flux, filled, most_raised)
+        self.orbitals = Harmonics(flux, (filled + empty)[:self.size], most_raised)
         self.empty_level = Harmonics(flux, empty, most_raised)
         self.inverse = np.empty((self.size, self.size), complex)
         self.swaps = np.zeros(self.size, np.intp)
@@ -40,9 +41,9 @@ cdef class Determinant(Wavefunction):
     cdef void update_inverse(self) noexcept nogil:
         """Bring `inverse` up to date, in a state whose moves do not."""
 
-    cdef void empty_column(self, Py_ssize_t electron, Complex* column) noexcept nogil:
-        """Write what this electron's column of A would hold for the orbitals of the first empty level."""
-        self.electrons.stop.lacks(self, "empty_column")
+    cdef void fill_column(self, Harmonics orbitals, Py_ssize_t electron, Complex* column) noexcept nogil:
+        """Write what the column of A of the electron `first` + `electron` would hold for these orbitals."""
+        self.electrons.stop.lacks(self, "fill_column")
 
     cdef void chain_rule(
         self, Harmonics orbitals, Complex[:, ::1] slopes, Complex* lowered, Complex* raised

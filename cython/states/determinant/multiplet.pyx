@@ -57,7 +57,7 @@ cdef class MultipletUmbrella(Umbrella):
     cdef double exciton_weight(self) noexcept nogil:
         cdef Py_ssize_t i, orbital, hole, particle, member
         for i in range(self.state.size):
-            self.state.empty_column(i, &self.empty_columns[i, 0])
+            self.state.fill_column(self.state.empty_level, i, &self.empty_columns[i, 0])
         self.ratios[:, :] = 0
         for orbital in range(self.state.size):
             if self.state.electrons.stop.requested:

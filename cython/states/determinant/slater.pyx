@@ -16,8 +16,8 @@ from .levels cimport Determinant
 cdef class Slater(Determinant):
     """Its methods number the electrons from `first`."""
 
-    def __init__(self, Electrons electrons, first, flux, levels, exciton):
-        Determinant.__init__(self, electrons, first, flux, levels, exciton, 1)
+    def __init__(self, Electrons electrons, first, flux, levels, exciton, extra=0):
+        Determinant.__init__(self, electrons, first, flux, levels, exciton, extra, 1)
         self.spinors = electrons.spinors + self.first
         self.column = np.empty(max(self.size, self.empty_level.count), complex)
         self.proposed_column = np.empty(self.size, complex)
@@ -64,6 +64,8 @@ cdef class Slater(Determinant):
         cdef Py_ssize_t moved = self.moved, k, orbital
         cdef double total = 0
         cdef Complex factor
+        if not 0 <= moved < self.size:
+            return self.top_norm(&self.inverse[0, 0])
         for k in range(self.size):
             if k == moved:
                 for orbital in range(self.top, self.size):
@@ -74,13 +76,14 @@ cdef class Slater(Determinant):
                     total += abs2(self.inverse[k, orbital] - factor * self.inverse[moved, orbital])
         return total
 
-    cdef void empty_column(self, Py_ssize_t electron, Complex* column) noexcept nogil:
-        self.empty_level.evaluate(self.spinors[electron], 0, column)
+    cdef void fill_column(self, Harmonics orbitals, Py_ssize_t electron, Complex* column) noexcept nogil:
+        orbitals.evaluate(self.spinors[electron], 0, column)
 
     cdef void chain_rule(
         self, Harmonics orbitals, Complex[:, ::1] slopes, Complex* lowered, Complex* raised
     ) noexcept nogil:
         cdef Py_ssize_t i
+        lowered, raised = lowered + self.first, raised + self.first
         for i in range(self.size):
             orbitals.evaluate(self.spinors[i], -1, &self.column[0])
             lowered[i] = lowered[i] + contract(&self.column[0], &slopes[i, 0], orbitals.count)

@@ -14,7 +14,7 @@ from ...numerics.arithmetic cimport (
 )
 from ...sphere.electrons cimport Electrons
 from ...sphere.spinor cimport Spinor, bracket, overlap
-from ..family cimport Umbrella
+from ..closeness cimport Closeness
 from ..vortices cimport Vortices
 from ..wavefunction cimport Wavefunction
 
@@ -116,7 +116,7 @@ cdef class LaughlinExciton(Wavefunction):
 
 
 @cython.final
-cdef class LaughlinUmbrella(Umbrella):
+cdef class LaughlinUmbrella(Closeness):
     """g = 1 + Σ_{i<j} d⁻⁴, and w is the mean of |ρ|² over a spiral of N poles. It needs m > 1."""
 
     cdef LaughlinExciton exciton
@@ -126,31 +126,9 @@ cdef class LaughlinUmbrella(Umbrella):
     cdef double total
 
     def __init__(self, Electrons electrons, Py_ssize_t power):
-        Umbrella.__init__(self, electrons)
+        Closeness.__init__(self, electrons, 4)
         self.exciton = LaughlinExciton(electrons, power)
         self.lowered, self.by_v_sum, self.by_u_sum = np.empty((3, electrons.count), complex)
-
-    cdef inline double pair_term(self, double x) noexcept nogil:
-        cdef double chord_square = self.electrons.count * x
-        return 1 / (chord_square * chord_square)
-
-    cdef void recompute(self) noexcept nogil:
-        cdef Py_ssize_t i, j
-        self.value = 1
-        for i in range(self.electrons.count):
-            for j in range(i):
-                self.value += self.pair_term(self.electrons.x[i, j])
-
-    cdef double propose(self) noexcept nogil:
-        cdef Py_ssize_t moved = self.electrons.moved, j
-        cdef double old = 0, new = 0
-        for j in range(self.electrons.count):
-            if j != moved:
-                old += self.pair_term(self.electrons.x[moved, j])
-                new += self.pair_term(self.electrons.proposed_x[j])
-        # Rounding may take the other pairs' part below 1 when a very close pair separates.
-        self.proposed_value = max(self.value - old, 1.0) + new
-        return log(self.proposed_value / self.value)
 
     cdef double exciton_weight(self) noexcept nogil:
         cdef Py_ssize_t poles = self.electrons.count, k

@@ -5,6 +5,7 @@ from ..family cimport Family, Umbrella, named_numbers
 from ..vortices cimport Vortices
 from ..wavefunction cimport Wavefunction
 
+from ..composite.jain_kamilla import JainKamilla
 from .exciton import LaughlinExciton, LaughlinUmbrella
 from .projected import ProjectedExciton, UnprojectedExciton
 
@@ -31,6 +32,11 @@ cdef class LaughlinFamily(Family):
         if self.power == 1:
             raise ValueError("at m = 1 the exciton's weight has heavy tails; use the family 'filled'")
         return LaughlinUmbrella(self.electrons, self.power)
+
+    cdef list determinants(self):
+        if self.power == 1 or self.power % 2 == 0:
+            raise ValueError(f"a band needs an odd m above 1, not {self.power}; use the family 'filled'")
+        return [JainKamilla(self.electrons, 0, self.electrons.count - 1, 1, False, 0, self.power // 2)]
 
     cdef Wavefunction sampled_by_paper(self):
         return self.ground if self.power == 1 else UnprojectedExciton(self.electrons, self.power)

@@ -3,6 +3,7 @@
 from typing import Any, Literal, NamedTuple, Protocol
 
 from hallmc.physics.states.log_psi import LogPsi
+from hallmc.physics.states.multiplets import Multiplets
 from hallmc.values import Floats, Spinors
 
 Estimator = Literal["fast", "paper"]
@@ -31,6 +32,10 @@ class Setup(NamedTuple):
     down: int = 0  # the last so many electrons have spin down
     opposite_f: float = 0.0  # F between opposite spins
     function: LogPsi | None = None  # ln Φ, for the NumPy back end
+    rings: int = 0  # of the density's profile
+    band: Multiplets | None = (
+        None  # excitons that are measured besides, or that diffusion's exciton is made of
+    )
 
 
 class Walk(NamedTuple):

@@ -16,7 +16,7 @@ _KEYED = ("seed", "filling", "electrons", "alpha", "jastrow_f", "task", "rs", "t
 
 def parameters(point: Point) -> dict[str, Any]:
     own = point.algorithm.identity(point.measurement.name) | point.state.identity
-    own |= point.state.fingerprint(point.electrons)
+    own |= point.state.fingerprint(point.electrons) | point.measurement.identity
     # Release 0.2 renamed the runs of populations, and those that scans make with the fast estimator.
     task = own.get("task", point.measurement.name)
     scanned = task in ("energy", "gap") and point.estimator == "fast" and not point.raw

@@ -41,7 +41,7 @@ class Diffusion(Algorithm):
 
     def cost(self, point: Point) -> float:
         n = point.electrons
-        return self.interval(point) * (200 + 60 * n + 6 * n**2 + point.state.cost(n).diffusion_step)
+        return self.interval(point) * (200 + 60 * n + 6 * n**2 + point.states.cost(n).diffusion_step)
 
     def walk(self, team: Team, chains: Chains, steps: int) -> tuple[Chains, Path]:
         setup = replace(team.point, measurement=team.point.measurement.while_diffusing).setup

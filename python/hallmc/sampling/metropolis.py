@@ -44,7 +44,7 @@ class Metropolis(Algorithm):
         point = team.point
         chains, values, _ = team.advance(point.setup, "metropolis", chains, records, point.interval)
         ones = np.ones((point.chains, records))
-        return chains, {"count": ones, "weight": ones} | values
+        return chains, {"count": ones, "weight": ones} | point.measurement.samples(values)
 
 
 class Batched(Metropolis):

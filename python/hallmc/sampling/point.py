@@ -49,9 +49,9 @@ class Point:
             self.states.ground, self.electrons, self.alpha, self.jastrow_f, self.interactions, self.estimator
         )
         asked = self.measurement
-        return setup._replace(
-            states=asked.states, observable=asked.observable, bins=asked.bins, moments=asked.moments
-        )
+        setup = setup._replace(bins=asked.bins, moments=asked.moments, rings=asked.rings)
+        band = asked.band(self.state, self.electrons)
+        return setup._replace(states=asked.states, observable=asked.observable, band=band)
 
     @property
     def chains(self) -> int:

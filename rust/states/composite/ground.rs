@@ -13,9 +13,8 @@ use crate::states::determinant::{Multiplet, Rows};
 use crate::states::vortices::Vortices;
 use crate::states::wavefunction::{Amplitude, Average, Ladder, Remainder, Wavefunction};
 
-/// A walk for the gap adds the umbrella of its moves, and the orbitals that its records need.
+/// The records of a gap need these orbitals.
 struct Gap<S: Isa> {
-    umbrella: Umbrella<S>,
     filled: JainKamilla<S>,
     multiplet: Multiplet<JainKamilla<S>>,
 }
@@ -24,6 +23,7 @@ pub struct Ground<S: Isa> {
     vortices: Vortices,
     symmetric: Symmetric<S>,
     determinants: Vec<Determinant<S>>, // one for each spin that is present
+    umbrellas: Vec<Umbrella<S>>,       // likewise, or none
     gap: Option<Gap<S>>,
     spinors: Vec<Spinor<S>>,
     displaced: Option<Spinor<S>>, // the spinor that the pending proposal displaced
@@ -39,15 +39,16 @@ impl<S: Isa> Ground<S> {
             .map(|(orbitals, first)| Determinant::new(orbitals, first, symmetric.zeros()))
             .collect();
         let rows = |orbitals: &Orbitals| JainKamilla::new(orbitals, n, pairs);
-        let gap = with_umbrella.then(|| Gap {
-            umbrella: Umbrella::new(n, &determinants[0].generators.nodes),
-            filled: rows(up),
-            multiplet: Multiplet::new(up, rows),
-        });
+        let umbrellas = (spins.iter().zip(&determinants).filter(|_| with_umbrella))
+            .map(|(orbitals, own)| Umbrella::new(orbitals.members.len(), &own.generators.nodes))
+            .collect();
+        let gap = (with_umbrella && spins.len() == 1)
+            .then(|| Gap { filled: rows(up), multiplet: Multiplet::new(up, rows) });
         Self {
             vortices: Vortices { power: 2 * pairs },
             symmetric,
             determinants,
+            umbrellas,
             gap,
             spinors: vec![],
             displaced: None,
@@ -78,8 +79,9 @@ impl<S: Isa> Ground<S> {
                 vectorized!(value.product(determinant.evaluate(&self.spinors, &self.symmetric, proposed)));
         }
         self.value[slot] = value;
-        if let Some(gap) = &mut self.gap {
-            self.umbrella[slot] = gap.umbrella.measure(&self.determinants[0].elimination);
+        self.umbrella[slot] = Real::splat(1.0);
+        for (umbrella, determinant) in self.umbrellas.iter_mut().zip(&self.determinants) {
+            self.umbrella[slot] *= umbrella.measure(&determinant.elimination);
         }
     }
 }
@@ -132,6 +134,10 @@ impl<S: Isa> Wavefunction<S> for Ground<S> {
             self.value[0] = Scaled::select(accepted, self.value[1], self.value[0]);
             self.umbrella[0] = accepted.select(self.umbrella[1], self.umbrella[0]);
         })
+    }
+
+    fn umbrella(&mut self, _: &Electrons<S>) -> Real<S> {
+        self.umbrella[0]
     }
 
     fn average(&mut self, electrons: &Electrons<S>) -> Option<Average<S>> {

@@ -21,20 +21,20 @@ macro_rules! unrolled {
 
 mod determinant;
 mod elimination;
-mod exciton;
 mod generators;
 mod ground;
 mod jain_kamilla;
 mod symmetric;
 mod umbrella;
 
-use super::family::{Family, TrialState};
+use super::dense::Dense;
+use super::family::{Family, Shells, TrialState};
 use super::wavefunction::{Amplitude, Wavefunction};
 use crate::lanes::Isa;
 use crate::setup::Estimator;
 use crate::sphere::harmonics::Orbitals;
-pub use exciton::Exciton;
 use ground::Ground;
+pub use jain_kamilla::JainKamilla;
 
 pub fn family<S: Isa>() -> Family<S> {
     Family {
@@ -42,7 +42,7 @@ pub fn family<S: Isa>() -> Family<S> {
         find: |numbers, electrons| match *numbers {
             [pairs @ 1..=3, flux, up, down] => {
                 let spins = Orbitals::spins(flux, up, down, electrons)?;
-                Some(Box::new(Composite { pairs: pairs as usize, spins }))
+                Some(Box::new(Composite(Shells { pairs: pairs as usize, spins })))
             }
             _ => None,
         },
@@ -60,36 +60,35 @@ pub fn family<S: Isa>() -> Family<S> {
     }
 }
 
-struct Composite {
-    pairs: usize,
-    spins: Vec<Orbitals>, // the orbitals of each spin that is present
-}
+struct Composite(Shells);
 
 impl Composite {
-    /// Returns the orbitals of a state that has an exciton. Projecting an orbital takes as many of the
-    /// p(N − 1) zeros as its order, and a full lowest Landau level has none to spare.
-    fn excitable(&self) -> Option<&Orbitals> {
-        let [orbitals] = &self.spins[..] else { return None };
-        let zeros = self.pairs * (orbitals.members.len() - 1);
-        (orbitals.order(orbitals.top_level() + 1) <= zeros).then_some(orbitals)
+    /// Says whether the first empty level can be projected.
+    fn is_excitable(&self) -> bool {
+        self.0.up_to(self.0.spins[0].top_level() + 1, self.0.counts().iter().sum()).is_some()
     }
 }
 
 impl<S: Isa> TrialState<S> for Composite {
     fn down(&self) -> usize {
-        self.spins.get(1).map_or(0, |orbitals| orbitals.members.len())
+        self.0.counts().get(1).copied().unwrap_or(0)
     }
 
     fn ground(&self) -> Box<dyn Wavefunction<S>> {
-        Box::new(Ground::new(&self.spins, self.pairs, false))
+        Box::new(Ground::new(&self.0.spins, self.0.pairs, false))
+    }
+
+    fn shells(&self) -> Option<Shells> {
+        Some(self.0.clone())
     }
 
     fn with_umbrella(&self) -> Option<Box<dyn Wavefunction<S>>> {
-        self.excitable()?;
-        Some(Box::new(Ground::new(&self.spins, self.pairs, true)))
+        self.is_excitable().then(|| Box::new(Ground::new(&self.0.spins, self.0.pairs, true)) as _)
     }
 
     fn exciton(&self, _: Estimator) -> Option<Box<dyn Amplitude<S>>> {
-        Some(Box::new(Exciton::new(&self.excitable()?.excited(), self.pairs)))
+        let Shells { pairs, spins } = &self.0;
+        let exists = spins.len() == 1 && self.is_excitable();
+        exists.then(|| Box::new(Dense::new(&spins[0].excited(), &self.0.counts(), *pairs)) as _)
     }
 }

@@ -6,6 +6,6 @@ mod slater;
 mod spins;
 
 pub use multiplet::Multiplet;
-pub use rows::Rows;
+pub use rows::{Plain, Rows};
 pub use slater::Slater;
 pub use spins::BothSpins;

@@ -183,6 +183,10 @@ impl<S: Isa> Wavefunction<S> for Slater<S> {
         })
     }
 
+    fn umbrella(&mut self, _: &Electrons<S>) -> Real<S> {
+        self.umbrella[0]
+    }
+
     fn average(&mut self, electrons: &Electrons<S>) -> Option<Average<S>> {
         Some(self.multiplet.as_mut()?.measure(&electrons.spinors, &mut self.rows, &self.inverse))
     }

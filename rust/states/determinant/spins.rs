@@ -13,8 +13,11 @@ pub struct BothSpins<S: Isa> {
 }
 
 impl<S: Isa> BothSpins<S> {
-    pub fn new(up: &Orbitals, down: &Orbitals) -> Self {
-        Self { up: up.members.len(), determinants: [up, down].map(|orbitals| Slater::new(orbitals, false)) }
+    pub fn new(up: &Orbitals, down: &Orbitals, with_umbrella: bool) -> Self {
+        Self {
+            up: up.members.len(),
+            determinants: [up, down].map(|orbitals| Slater::new(orbitals, with_umbrella)),
+        }
     }
 
     /// Returns the determinant that a move changes, and the move as that one numbers its electrons.
@@ -52,5 +55,9 @@ impl<S: Isa> Wavefunction<S> for BothSpins<S> {
     fn accept(&mut self, proposal: &Move<S>, accepted: Mask<S>) {
         let (determinant, proposal) = self.route(proposal);
         determinant.accept(&proposal, accepted);
+    }
+
+    fn umbrella(&mut self, electrons: &Electrons<S>) -> Real<S> {
+        self.determinants[0].umbrella(electrons) * self.determinants[1].umbrella(electrons)
     }
 }

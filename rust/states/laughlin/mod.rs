@@ -2,19 +2,20 @@
 
 mod exciton;
 mod projected;
-mod umbrella;
 mod unprojected;
 mod weight;
 
-use super::family::{Family, TrialState};
+use super::closeness::Close;
+use super::family::{Family, Shells, TrialState};
 use super::vortices::Vortices;
 use super::wavefunction::{Amplitude, Wavefunction};
 use crate::lanes::Isa;
 use crate::setup::Estimator;
+use crate::sphere::harmonics::Orbitals;
 use exciton::Exciton;
 use projected::Projected;
-use umbrella::WithUmbrella;
 use unprojected::Unprojected;
+pub use weight::Weight;
 
 pub fn family<S: Isa>() -> Family<S> {
     Family {
@@ -37,9 +38,15 @@ impl<S: Isa> TrialState<S> for Laughlin {
         Box::new(Vortices { power: self.power })
     }
 
+    fn shells(&self) -> Option<Shells> {
+        let spins = vec![Orbitals::levels(self.electrons as i64 - 1, 0..1)];
+        (self.power % 2 == 1).then_some(Shells { pairs: self.power / 2, spins })
+    }
+
     /// At m = 1 the exciton's weight has heavy tails, and the family `filled` serves instead.
     fn with_umbrella(&self) -> Option<Box<dyn Wavefunction<S>>> {
-        if self.power > 1 { Some(Box::new(WithUmbrella::new(self.power, self.electrons))) } else { None }
+        let close = || Close::<S, 4>::new(self.ground(), Some(Weight::new(self.electrons)));
+        (self.power > 1).then(|| Box::new(close()) as _)
     }
 
     fn exciton(&self, estimator: Estimator) -> Option<Box<dyn Amplitude<S>>> {

@@ -6,7 +6,7 @@ from fractions import Fraction
 from hallmc.physics.states.levels import STEEP_CUSP, Levels, spin_splits
 from hallmc.physics.states.pair import Pair
 from hallmc.physics.states.sets import Cost, Span
-from hallmc.physics.states.state import MoveCost, TrialState
+from hallmc.physics.states.state import MoveCost, Shells, TrialState
 
 # The largest default size, where the projection has an order that grows with N.
 HIGH_ORDER_SIZE = 30
@@ -78,7 +78,10 @@ class Composite(Levels):
         return 2 * self.pairs * (electrons - 1) + self.direction * self.level_flux(electrons)
 
     def kernel(self, electrons: int) -> tuple[str, tuple[int, ...]]:
-        return "composite", (self.pairs, self.direction * self.level_flux(electrons), self.up, self.down)
+        return "composite", tuple(self.shells(electrons))
+
+    def shells(self, electrons: int) -> Shells:
+        return Shells(self.pairs, self.direction * self.level_flux(electrons), self.up, self.down)
 
     def cost(self, electrons: int) -> Cost:
         return projection_cost(self.kernel(electrons)[1])

@@ -8,7 +8,7 @@ from hallmc.physics.interactions import Potential
 from hallmc.physics.states.levels import STEEP_CUSP, Levels, spin_splits
 from hallmc.physics.states.pair import Pair
 from hallmc.physics.states.sets import Cost, Span
-from hallmc.physics.states.state import MoveCost, TrialState
+from hallmc.physics.states.state import MoveCost, Shells, TrialState
 
 
 class Filled(Levels):
@@ -52,6 +52,9 @@ class Filled(Levels):
 
     def kernel(self, electrons: int) -> tuple[str, tuple[int, ...]]:
         return "filled", (self.up, self.down)
+
+    def shells(self, electrons: int) -> Shells:
+        return Shells(0, self.level_flux(electrons), self.up, self.down)
 
     def cost(self, electrons: int) -> Cost:
         return Cost((electrons + 15) * electrons**2 * 0.6, diffusion_step=electrons**3)

@@ -7,7 +7,7 @@ from hallmc.physics.interactions import Potential
 from hallmc.physics.states.filled import Filled, FilledPair
 from hallmc.physics.states.pair import Pair
 from hallmc.physics.states.sets import Cost, Span, StateSet
-from hallmc.physics.states.state import MoveCost, TrialState
+from hallmc.physics.states.state import MoveCost, Shells, TrialState
 
 # From this power on the liquid is close to a crystal, and decorrelates slowly.
 CRYSTALLINE = 5
@@ -50,6 +50,9 @@ class Laughlin(TrialState):
 
     def kernel(self, electrons: int) -> tuple[str, tuple[int, ...]]:
         return "laughlin", (self.power,)
+
+    def shells(self, electrons: int) -> Shells:
+        return Shells(self.power // 2, electrons - 1, 1, 0)
 
     def interval(self, mixed: bool) -> int:
         return 2 + (self.power >= CRYSTALLINE) if mixed else min(self.power + 1, 6)

@@ -29,6 +29,10 @@ class Levels(TrialState):
     def polarisation(self) -> Fraction:
         return Fraction(self.up - self.down, self.levels)
 
+    @property
+    def no_shells(self) -> str:
+        return ""
+
     def sizes_up_to(self, largest: int) -> range:
         fewest = self.up**2 + self.down**2
         return range(max(2, fewest), largest + 1, self.levels)

@@ -45,6 +45,10 @@ class Pair(StateSet):
     def curvature(self, smallest: float) -> float:
         return smallest / 2
 
+    @property
+    def shift_is_exact(self) -> bool:
+        return self.state.shift_is_exact
+
     def known_shift(self, electrons: int, potential: Potential) -> float:
         """The exciton's dipole is L/(S + 1), so its charges are a little farther apart than two points."""
         filling, levels = self.state.filling, self.state.filling.numerator

@@ -70,6 +70,10 @@ class StateSet(ABC):
         """Every amplitude is sure to vanish with this power of d as any two electrons meet."""
         return 1
 
+    def rare_pairs(self, electrons: int) -> dict[int, float]:
+        """Gives the share of the pairs with each such power, among those that a run may miss."""
+        return {self.contact: 1.0}
+
     def interval(self, mixed: bool) -> int:
         """Gives the sweeps per record: the cheaper a sweep is beside a measurement, the more."""
         return 1
@@ -77,6 +81,11 @@ class StateSet(ABC):
     def known_shift(self, electrons: int, potential: Potential) -> float:
         """Gives the part of the result's distance from its limit that is known without sampling."""
         return 0.0
+
+    @property
+    def shift_is_exact(self) -> bool:
+        """Says whether the known shift is all of that distance, without mixing."""
+        return False
 
     def known_scale(self, electrons: int) -> float:
         """Gives roughly the result over its limit, once the known shift is taken out."""

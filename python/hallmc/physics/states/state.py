@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from enum import IntEnum
 from fractions import Fraction
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from hallmc.physics.interactions import Interaction
 from hallmc.physics.states.log_psi import LogPsi
@@ -16,6 +16,15 @@ class MoveCost(IntEnum):
     """How costly a state is, by what a move has to update. It chooses the default errors."""
 
     PAIRS, INVERSE, EVERY_ROW = range(3)
+
+
+class Shells(NamedTuple):
+    """Each spin fills so many levels at the flux 2Q, with 2p vortices on each electron."""
+
+    pairs: int
+    flux: int
+    up: int
+    down: int
 
 
 class TrialState(StateSet):
@@ -57,6 +66,15 @@ class TrialState(StateSet):
     def pair(self) -> Pair:
         """These states give its gap, unless it has `no_gap`."""
         raise NotImplementedError
+
+    def shells(self, electrons: int) -> Shells:
+        """Gives the levels that it fills, unless it has `no_shells`."""
+        raise NotImplementedError
+
+    @property
+    def no_shells(self) -> str:
+        """Why it has none, and so no band of excitons and no quasiparticles, if so."""
+        return self.no_gap
 
     def terms(self, electrons: int) -> dict[str, float]:
         return {"ground": 1 / electrons}
@@ -112,7 +130,7 @@ class TrialState(StateSet):
 
     @property
     def no_gap(self) -> str:
-        """Why it has none, if so."""
+        """Why it has no `pair`, if so."""
         return (
             "" if self.polarisation == 1 else "the lowest excitations of a state with both spins turn a spin"
         )
@@ -132,8 +150,3 @@ class TrialState(StateSet):
     def curvature(self, smallest: float) -> float:
         """Energies at ν = 1/3 and 1 have c/b of about 1, and those at 2 up to 1.3."""
         return self.filling.numerator
-
-    @property
-    def shift_is_exact(self) -> bool:
-        """Whether the known shift is all of that distance, without mixing."""
-        return False
