@@ -138,7 +138,7 @@ def test_polarisations_share_no_samples(tmp_path):
     ("call", "message"),
     [
         (lambda: hm.gap("1/2"), "compressible"),
-        (lambda: hm.gap("2/5", polarisation=0), "turn a spin"),
+        (lambda: hm.evaluate("2/5", configuration(6), polarisation=0, state="exciton"), "turn a spin"),
         (lambda: hm.energy("3/7", polarisation=0), "must be 1 or 1/3"),
         (lambda: hm.energy("1/3", polarisation=0), "must be 1 at"),
         (lambda: hm.energy("1/2", electrons=10), "one of 4, 9, 16"),

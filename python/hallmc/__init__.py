@@ -14,6 +14,7 @@ from hallmc import pickles
 if TYPE_CHECKING:
     from hallmc import interactions
     from hallmc.api.configurations import configurations
+    from hallmc.api.dispersion import dispersion
     from hallmc.api.energies import energy, gap
     from hallmc.api.evaluate import Evaluation, evaluate
     from hallmc.api.overlap import overlap
@@ -39,6 +40,7 @@ __all__ = [
     "Tables",
     "backends",
     "configurations",
+    "dispersion",
     "energy",
     "estimate",
     "evaluate",
@@ -58,6 +60,7 @@ _IMPORTED_IN = os.getpid()  # by which a forked child knows itself
 
 _EXPORTS = {
     "api.configurations": ("configurations",),
+    "api.dispersion": ("dispersion",),
     "api.energies": ("energy", "gap"),
     "api.evaluate": ("Evaluation", "evaluate"),
     "api.overlap": ("overlap",),

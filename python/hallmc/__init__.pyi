@@ -27,6 +27,7 @@ __all__ = [
     "Tables",
     "backends",
     "configurations",
+    "dispersion",
     "energy",
     "estimate",
     "evaluate",
@@ -56,6 +57,41 @@ def configurations(
     backend: str = "auto",
     threads: int | None = None,
 ) -> ndarray: ...
+def dispersion(
+    filling: Any,
+    rs: Any = None,
+    mode: str = "charge",
+    *,
+    kappa: Any = None,
+    trial: Any = None,
+    flux: int | None = None,
+    polarisation: Any = None,
+    electrons: Any = None,
+    softening: Any = 0.0,
+    interaction: Any = None,
+    convention: str = "physical",
+    alpha: float | None = None,
+    jastrow_f: float = 0.5,
+    error: float | None = None,
+    sweeps: int | None = None,
+    method: str = "variational",
+    unit: str | None = None,
+    density: Any = None,
+    field: Any = None,
+    material: str | None = None,
+    mass: float | None = None,
+    dielectric: float | None = None,
+    softening_nm: Any = None,
+    g_factor: float | None = None,
+    tilt: Any = None,
+    seed: int = 0,
+    backend: str = "auto",
+    threads: int | None = None,
+    executor: Any = None,
+    store: str | os.PathLike[str] | None = None,
+    progress: bool | None = None,
+    details: bool = False,
+) -> DataFrame: ...
 def energy(
     filling: Any,
     rs: Any = None,
@@ -88,6 +124,7 @@ def energy(
     store: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
     details: bool = False,
+    excitation: str | None = None,
 ) -> DataFrame: ...
 def evaluate(
     filling: Any,
@@ -137,6 +174,9 @@ def gap(
     store: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
     details: bool = False,
+    excitation: str | None = None,
+    g_factor: float | None = None,
+    tilt: Any = None,
 ) -> DataFrame: ...
 def overlap(
     filling: Any,
@@ -212,6 +252,7 @@ def spin_transitions(
     store: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
     details: bool = False,
+    g_factor: float | None = None,
 ) -> DataFrame: ...
 def structure(
     filling: Any,
@@ -243,6 +284,7 @@ def structure(
     store: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
     details: bool = False,
+    excitation: str | None = None,
 ) -> Structure: ...
 def tables(
     filling: Any = ("1/7", "1/5", "1/3", "1", "2"),

@@ -38,6 +38,11 @@ class Conditions:
         self.material = (
             units.parse_material(given.material, given.mass, given.dielectric) if described else None
         )
+        for name in sorted(given.named & {"g_factor", "tilt"}):
+            if not (self.real and self.material):
+                raise InputValueError(f"{name} needs a real sample, with a density or a field")
+            if given.g_factor is None and self.material.g_factor is None:
+                raise InputValueError(f"{name} needs a g_factor, since this sample has none of its own")
         self.unit: Unit = given.unit or ("meV" if self.material and "unit" in given.taken else "e2/eps_a")
         real = self.real if "density" in given.taken else None
         self.choices = parse_choices(

@@ -14,6 +14,8 @@ from hallmc.errors import InputTypeError
 from hallmc.host.files import parse_path
 from hallmc.methods.options import METHODS
 from hallmc.physics.interactions import CONVENTIONS
+from hallmc.physics.states.band import MODES
+from hallmc.physics.states.quasiparticle import CHARGES
 from hallmc.physics.units import UNITS
 
 # Keywords that calls take together.
@@ -67,6 +69,8 @@ class Given(declaration.Arguments):
     polarisation = Keyword(FRACTION, None, "(N↑ − N↓)/N at infinite N. By default 1.", several=True)
     electrons = Keyword(INTEGER, None, "N. By default 66, or the nearest that suits the state.", several=True)
     state = _choice(("ground", "exciton"), "ground", 'Or "exciton", with its hole at the north pole.')
+    excitation = _choice(CHARGES, None, '"quasiparticle" or "quasihole", which `electrons` then includes.')
+    mode = _choice(MODES, "charge", '"charge", or "spin" for the spin wave.')
     spinors = Keyword(
         OBJECT._replace(words="complex array of shape (N, 2) or (batch, N, 2)"),
         REQUIRED,
@@ -82,6 +86,8 @@ class Given(declaration.Arguments):
     material = Keyword(NAME, None, '"GaAs", "InAs", "AlAs" or "ZnO".')
     mass = Keyword(FLOAT, None, "The effective mass, over the free electron's.")
     dielectric = Keyword(FLOAT, None, "The dielectric constant.")
+    g_factor = _number(None, "For the Zeeman energy. GaAs and AlAs have their own.", low=-1e3, high=1e3)
+    tilt = _numbers(None, "The field's angle to the normal in degrees, for the Zeeman energy.", high=89.9)
 
     softening = _numbers(0.0, "λ in the interaction 1/√(d² + λ²), in units of a.", high=MAX_SOFTENING)
     softening_nm = _numbers(None, "Instead of `softening`: a real sample's λ, in nm.")
@@ -134,3 +140,9 @@ class Given(declaration.Arguments):
 
 
 FIXED_ALPHA = Given.alpha.but(default=0.0, help="The strength of the Jastrow factor.")
+GAP_EXCITATION = _choice(
+    ("pair", "reversed", "roton"),
+    None,
+    '"pair" (the default), "reversed" for a quasiparticle of the other spin, or "roton" for the least of the '
+    "charge mode.",
+)

@@ -13,9 +13,11 @@ from hallmc.methods.options import Options
 from hallmc.methods.problem import Problem
 from hallmc.physics.fillings import parse_size
 from hallmc.physics.states import TrialState
+from hallmc.physics.states.band import LARGEST_SIZE
+from hallmc.physics.states.quasiparticle import Quasiparticle
 from hallmc.running import progress as bar
 from hallmc.running.sampler import Resources
-from hallmc.sampling.measurements import GAP, Measurement
+from hallmc.sampling.measurements import ENERGY, GAP, Dispersion, Measurement, Roton
 
 
 def parse_options(given: Given) -> Options:
@@ -58,10 +60,43 @@ def pose(measurement: Measurement, state: TrialState, electrons: Any, options: O
     """Checks `electrons`, and that the state allows the rest."""
     check_state(state, options.estimator, measurement == GAP, options.method)
     infinite = is_infinite(electrons)
+    if isinstance(measurement, Dispersion):
+        _check_band(measurement, state, options)
+    if infinite and isinstance(state, Quasiparticle):
+        raise InputValueError(
+            f"electrons must be finite for a {state.name}: at infinite N, the energy per electron is the "
+            "ground state's"
+        )
     if infinite and options.convention == "paper":
         raise InputValueError(
             "electrons=inf needs convention 'physical', not 'paper': the paper measures λ in diameters of "
             "the sphere and keeps the Coulomb background, so its energies have no thermodynamic limit"
         )
-    usual = defaults.GAP_SIZE if measurement == GAP else defaults.ENERGY_SIZE
-    return Problem(measurement, state, None if infinite else parse_size(state, electrons, usual), options)
+    usual = defaults.ENERGY_SIZE if measurement == ENERGY else defaults.GAP_SIZE
+    size = None if infinite else parse_size(state, electrons, usual)
+    if size and isinstance(measurement, Dispersion):
+        if size > LARGEST_SIZE:
+            raise InputValueError(f"electrons must be at most {LARGEST_SIZE} for this excitation, not {size}")
+        if not measurement.of(state).momenta(size):
+            raise InputValueError(
+                f"electrons must be above {size} for filling {state} to have this excitation"
+            )
+    return Problem(measurement, state, size, options)
+
+
+def _check_band(measurement: Dispersion, state: TrialState, options: Options) -> None:
+    subject = "roton" if isinstance(measurement, Roton) else f"{measurement.mode} mode"
+    reason = state.no_shells
+    if measurement.mode == "spin" and 0 < state.polarisation < 1:
+        reason = reason or "only a polarised and an unpolarised state can turn a spin"
+    if isinstance(measurement, Roton) and state.filling >= 1:
+        reason = reason or "an integer's charge mode starts from the cyclotron energy; see dispersion"
+    if reason:
+        raise InputValueError(f"filling {state} has no {subject} here: {reason}")
+    if options.estimator != "fast":
+        raise InputValueError(f"estimator must be 'fast' for this excitation, not {options.estimator!r}")
+    if options.method == "diffusion" and measurement.of(state).basis(state.sizes[0]).shape[1] > 1:
+        raise InputValueError(
+            f"method must be 'variational' for the {subject} at filling {state}: it mixes several excitons, "
+            "and diffusion would fix the phase of one"
+        )

@@ -13,7 +13,7 @@ from hallmc.methods.result import Result
 from hallmc.physics import units
 from hallmc.physics.states import TrialState
 from hallmc.running.sampler import Sampler
-from hallmc.sampling.measurements import GAP
+from hallmc.sampling.measurements import GAP, FarGap, Roton
 
 Record = dict[str, Any]
 
@@ -24,12 +24,14 @@ TYPES |= dict.fromkeys(
     pl.String,
 )
 TYPES |= {"misprint": pl.String, "doubt": pl.String, "sweeps": pl.Int64, "flux": pl.Int64}
+TYPES |= {"excitation": pl.String, "mode": pl.String, "momentum": pl.Int64}
 DETAILS = ("doubt", "statistical_error", "systematic_error", "sweeps", "seconds", "flux")
 
 
 def labels(state: TrialState, given: Given) -> Record:
     """These keywords add their columns only when they are given, so that other calls keep their frames."""
     found = {"trial": state.trial, "polarisation": str(state.polarisation), "flux": given.flux}
+    found["excitation"] = given.excitation
     return {name: value for name, value in found.items() if name in given.named}
 
 
@@ -78,7 +80,7 @@ def records(
     flux = problem.electrons and problem.state.flux(problem.electrons)
     for condition, result in zip(conditions, results, strict=True):
         row, softening, unit, conversion, *_ = condition
-        negative = problem.measurement == GAP and bool(result.value < -3 * result.error)
+        negative = problem.measurement in (GAP, Roton(), FarGap()) and bool(result.value < -3 * result.error)
         doubt = problem.flaw or result.first_doubt or _NEGATIVE * negative
         if doubt and not problem.flaw:  # that was said before sampling
             doubts.append(doubt)

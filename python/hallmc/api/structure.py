@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from hallmc import arguments
-from hallmc.api import report
+from hallmc.api import excitations, report
 from hallmc.api.conditions import Conditions
 from hallmc.api.keywords import ACCURACY, INTERACTION, REAL_SAMPLE, RUNNING, STATE, Given
 from hallmc.api.options import check_state
@@ -37,6 +37,9 @@ class Structure(Value):
     reliable : bool
         Whether the errors can be trusted.
     polarisation : str
+    density : polars.DataFrame or None
+        With an `excitation`: `distance`, the chord from its centre to the middle of a ring in units of a;
+        `density`, over the sphere's mean; `error`.
 
     Examples
     --------
@@ -53,13 +56,16 @@ class Structure(Value):
     alpha: float
     reliable: bool
     polarisation: str = "1"
+    density: pl.DataFrame | None = None
 
 
 @Given.call(
-    f"filling rs * kappa {STATE} {INTERACTION} convention alpha {ACCURACY} {REAL_SAMPLE} {RUNNING} details",
+    f"filling rs * kappa {STATE} {INTERACTION} convention alpha {ACCURACY} {REAL_SAMPLE} {RUNNING} details "
+    "excitation",
     several="",
     error=Given.error.but(
-        help="The largest error of g and S: by default 0.005, or 0.01 with spin or diffusion."
+        help="The largest error of g and S: by default 0.005, 0.01 with spin or diffusion, or 0.02 with an "
+        "`excitation`."
     ),
 )
 def structure(given: Given) -> Structure:
@@ -70,7 +76,7 @@ def structure(given: Given) -> Structure:
     Returns
     -------
     Structure
-        With the frames `pair_correlation` and `structure_factor`.
+        With the frames `pair_correlation` and `structure_factor`, and an excitation's `density`.
 
     Examples
     --------
@@ -80,6 +86,7 @@ def structure(given: Given) -> Structure:
     (0.0, 1.0)
     """
     state = parse_state(given.filling, given.trial, given.polarisation, given.flux)
+    state = excitations.with_quasiparticle(state, given)
     n = parse_size(state, given.electrons, defaults.BY_MOVE_COST[state.move_cost].structure_size)
     conditions = Conditions(given)
     arguments.single(conditions.variable, conditions.values)
@@ -93,7 +100,7 @@ def structure(given: Given) -> Structure:
     with options.sampler() as sampler:
         found = correlations(sampler, options, state, n, condition.row)
 
-    results = [*found.g, *found.s, *found.parallel, *found.opposite]
+    results = [*found.g, *found.s, *found.parallel, *found.opposite, *found.density]
     doubts = [doubt for result in results if (doubt := result.first_doubt)]
     targets = [options.error] * len(results) if options.error else None
     report.caution(f"the structure at filling {state}", doubts, results, targets)
@@ -102,8 +109,11 @@ def structure(given: Given) -> Structure:
         g += _columns("g_parallel", "g_parallel_error", found.parallel)
         g += _columns("g_opposite", "g_opposite_error", found.opposite or [None] * len(found.g))
     s = [pl.Series("wavevector", found.wavevectors), *_columns("s", "error", found.s)]
+    density = [pl.Series("distance", found.radii), *_columns("density", "error", found.density)]
     if given.details:
-        for columns, each in ((g, found.g), (s, found.s)):
+        for columns, each in ((g, found.g), (s, found.s), (density, found.density))[
+            : 3 if found.density else 2
+        ]:
             details = [report.details(sampler, x, x.first_doubt, state.flux(n)) for x in each]
             columns += report.frame(details).get_columns()
     return Structure(
@@ -115,6 +125,7 @@ def structure(given: Given) -> Structure:
         found.g[0].alpha,
         not doubts,
         str(state.polarisation),
+        pl.DataFrame(density) if found.density else None,
     )
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 
 from hallmc import arguments
-from hallmc.api import report
+from hallmc.api import report, zeeman
 from hallmc.api.conditions import Condition, Conditions
 from hallmc.api.declaration import FLOAT, Keyword
 from hallmc.api.keywords import ACCURACY, INTERACTION, REAL_SAMPLE, RUNNING, Given
@@ -27,7 +27,8 @@ from hallmc.statistics.estimate import with_error
 
 
 @Given.call(
-    f"filling rs * kappa electrons {INTERACTION} alpha {ACCURACY} unit {REAL_SAMPLE} {RUNNING} details",
+    f"filling rs * kappa electrons {INTERACTION} alpha {ACCURACY} unit {REAL_SAMPLE} {RUNNING} details "
+    "g_factor",
     filling=Given.filling.but(help='ν = n/(2pn ± 1) with n ≥ 2, such as "2/5".'),
     electrons=Keyword(FLOAT, None, "Only `math.inf`, the default: the polarisations share no finite size."),
     softening=Given.softening.but(default=None),
@@ -47,7 +48,8 @@ def spin_transitions(given: Given) -> pl.DataFrame:
         A row for each filling, interaction, r_s and transition. The columns are `filling`, `rs`, the
         polarisations `below` and `above` the crossing, `zeeman`, its `error`, `reliable`, `method` and
         `unit`. A real sample adds the columns that it adds to `energy`, and so do `softening`,
-        `interaction` and `kappa`.
+        `interaction` and `kappa`. With `g_factor`, `tilt` and `tilt_error` give the angle in degrees at which
+        the transition occurs, and are null if there is none. Without it, a material's own angle is logged.
 
     Examples
     --------
@@ -84,6 +86,8 @@ def spin_transitions(given: Given) -> pl.DataFrame:
             }
             thickness = {} if given.softening is None else {"softening": condition.softening}
             more = report.details(sampler, result, doubt, None, condition.conversion) if given.details else {}
+            change = f"the transition of {below.filling} from {below.polarisation} to {above.polarisation}"
+            more = zeeman.of_transition(condition, change, result, given) | more
             return first | report.of_sample(condition, result, None) | thickness | condition.labels | more
 
         for states in ladders:

@@ -21,6 +21,7 @@ app = typer.Typer(
 for call, printer, summary in (
     (hallmc.energy, print_rows, "The exchange-correlation energy per electron."),
     (hallmc.gap, print_rows, "The quasiparticle gap, without the cyclotron energy."),
+    (hallmc.dispersion, print_rows, "The charge mode or the spin wave, against the wavevector."),
     (
         hallmc.spin_transitions,
         print_rows,

@@ -1,4 +1,4 @@
-"""`hallmc energy`, `gap`, `spin-transitions`, `tables` and `structure`."""
+"""`hallmc energy`, `gap`, `dispersion`, `spin-transitions`, `tables` and `structure`."""
 
 import contextlib
 import inspect
@@ -111,11 +111,14 @@ def _one_frame(found: Tables) -> pl.DataFrame:
 
 def print_structure(compute: Callable[[], Structure], *, form: flags.Output = Format.table) -> Structure:
     found = compute()
+    profile = [] if found.density is None else [found.density]
     if form == Format.table:
         print_frame(found.pair_correlation, form, "g(r), r in a")
         print_frame(found.structure_factor, form, "S(q), q in 1/a")
+        for frame in profile:
+            print_frame(frame, form, "density over its mean, r in a")
     else:
         first = ("distance", "g", "wavevector", "s", "error")
-        both = pl.concat([found.pair_correlation, found.structure_factor], how="diagonal")
+        both = pl.concat([found.pair_correlation, found.structure_factor, *profile], how="diagonal")
         print_frame(both.select(*first, pl.exclude(first)), form)
     return found

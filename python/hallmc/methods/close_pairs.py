@@ -59,7 +59,7 @@ def with_unseen(
 @functools.lru_cache(1024)
 def _missed(point: Point, interaction: Interaction, records: int) -> float:
     """The most that the closest pairs of a run add to the whole system's ⟨V⟩, after the controls."""
-    d, contact = _DISTANCES, point.states.contact
+    d, shares = _DISTANCES, point.states.rare_pairs(point.electrons)
     potential = interaction.potential(point.electrons)(d)
     if np.allclose(potential * d, 1):
         return 0.0
@@ -67,9 +67,10 @@ def _missed(point: Point, interaction: Interaction, records: int) -> float:
 
     # g(d) starts as 2 (d²/4ℓ²)^m/m! if every pair that can has the least momentum m. The other electrons
     # screen the Jastrow factor, so only half of it counts.
-    g = 2 * (d**2 / (2 * min(1.0, float(point.state.filling)))) ** contact / math.factorial(contact)
+    x = d**2 / (2 * min(1.0, float(point.state.filling)))
+    g = sum(share * np.minimum(1, 2 * x**m / math.factorial(m)) for m, share in shares.items())
     u = pseudopotential(d, point.jastrow_f)[0]
-    pairs = point.electrons * np.minimum(1, g) * np.exp(point.alpha * (u[-1] - u)) * d * np.gradient(d)
+    pairs = point.electrons * g * np.exp(point.alpha * (u[-1] - u)) * d * np.gradient(d)
     rare = np.cumsum(pairs) <= RARE_PAIRS / (records * point.chains)
     # Fitted to the other pairs, the controls take out Coulomb's V, a smooth one, and any thicker layer's.
     smooth = d[:, None] ** np.array([-1, 0, 2, 4, 6])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from hallmc.methods.options import Options, Row
 from hallmc.physics.states import MoveCost, TrialState
-from hallmc.sampling.measurements import ENERGY, GAP
+from hallmc.sampling.measurements import ENERGY, GAP, Dispersion
 
 
 class Defaults(NamedTuple):
@@ -28,9 +28,10 @@ BY_MOVE_COST = {
 ENERGY_SIZE, GAP_SIZE, OVERLAP_SIZE = 66, 18, 8
 OVERLAP = 0.002
 SLOW_ENERGY = 3e-4  # by diffusion, or by the paper's estimator
-CONTACT_FACTOR = 3  # for energies where opposite spins meet, which are much noisier
+CONTACT_FACTOR = 3  # for energies and integers' excitons where opposite spins meet, which are much noisier
 INTEGER_GAP, GAP_PER_CHARGE = 0.005, 0.02  # at `GAP_SIZE`
 STRUCTURE, SLOW_STRUCTURE = 0.005, 0.01  # the latter with both spins, or by diffusion
+PROFILE = 0.02  # for a quasiparticle, whose moves are slow and whose centre holds few electrons
 TABULATED_GAP = {"finite": 0.016, "limit": 0.035, "costly": 0.05, "paper": 0.1}
 TABULATED_UNMIXED_LIMIT = 0.004  # absolute: a0 is this one point, which needs no scan
 
@@ -50,7 +51,7 @@ def gap_error(state: TrialState, electrons: int | None, options: Options) -> flo
     return float(scale * (size / GAP_SIZE) ** 0.7 * (10 if options.estimator == "paper" else 1))
 
 
-ERRORS = {ENERGY.name: energy_error, GAP.name: gap_error}
+ERRORS = {ENERGY.name: energy_error, GAP.name: gap_error, Dispersion.name: gap_error}
 
 
 def tabulated_energy_error(state: TrialState, row: Row, options: Options) -> float:

@@ -8,13 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from hallmc.methods import extrapolation, grid, priors
+from hallmc.methods.band_projection import BandProjection
 from hallmc.methods.options import Options, Row
 from hallmc.methods.projection import POOR_GUIDE, Projection
 from hallmc.methods.result import Assess, Result, Source, combine
 from hallmc.methods.scan import Scan, best_alphas, scan
 from hallmc.physics.states import TrialState
 from hallmc.running.sampler import Sampler
-from hallmc.sampling.measurements import Measurement
+from hallmc.sampling.measurements import Dispersion, Measurement
 from hallmc.values import Floats
 
 # 2 + α over its best value. From 1.7 on, two electrons miss their exact energy by many errors.
@@ -69,10 +70,14 @@ def projected(
     apart: bool = False,
 ) -> Assess:
     """The rows are mixed ones. If they are `apart`, no two share samples, even if they share α."""
-    guided, projections = guides(sampler, options, state, electrons, rows), []
+    guided = guides(sampler, options, state, electrons, rows)
+    projections: list[Projection | BandProjection] = []
     for row, guide in zip(rows, guided, strict=True):
         own = replace(_apart(options, row) if apart else options, alpha=guide.alpha)
-        projections.append(Projection(sampler, own, measurement, state, electrons, row))
+        if isinstance(measurement, Dispersion) and (row.momentum or row.wavevector):
+            projections.append(BandProjection(sampler, own, measurement, state, electrons, row))
+        else:
+            projections.append(Projection(sampler, own, measurement, state, electrons, row))
     energy = measurement.of(state).per_electron
 
     def assess() -> list[Result]:

@@ -24,6 +24,7 @@ def fit(
     terms: Mapping[Source, Floats],
     target: float = math.inf,
     seconds: Sequence[float] = (),
+    significance: float = priors.SIGNIFICANCE,
 ) -> tuple[Floats, dict[Source, float]]:
     """Gives each result's weight in a, and the error that each higher term leaves in it.
 
@@ -42,7 +43,7 @@ def fit(
         return plain - contrasts @ inverse @ errors @ plain, np.sum((values @ contrasts @ inverse) ** 2)
 
     freedom, (weights, misfit) = len(x) - 2, solve(variances)
-    if misfit > freedom + priors.SIGNIFICANCE * math.sqrt(2 * freedom):
+    if misfit > freedom + significance * math.sqrt(2 * freedom):
         for _ in range(priors.DOUBLINGS):
             higher = 2 * higher
             weights, misfit = solve(variances)

@@ -91,7 +91,7 @@ class Limit:
             for result, value, x in zip(results, values - shift, scale, strict=True)
         ]
         terms = {name: error / scale for name, error in errors.items()}
-        if row.mixed or not self._states.ground.shift_is_exact:
+        if row.mixed or not self._states.shift_is_exact:
             left, whole = (abs(_line(1 / n, x, results)[0]) for x in ((values - shift) / scale, values))
             least = 0.0 if self._states.per_electron else priors.GAP_SLOPE * abs(rest[0].value)
             first, ratio = max(left, priors.KNOWN * whole, least) / n, self._states.curvature(n[0]) / n
@@ -100,11 +100,12 @@ class Limit:
         sources = {Source((self, name), self.refine): term for name, term in terms.items()}
         seconds = [least_seconds(self._sampler, result) for result in rest]
         target = math.inf if self._sampler.sweeps else target
-        return combine(rest, *extrapolation.fit(rest, 1 / n, sources, target, seconds))
+        significance = priors.BAND_SIGNIFICANCE if row.wavevector else priors.SIGNIFICANCE
+        return combine(rest, *extrapolation.fit(rest, 1 / n, sources, target, seconds, significance))
 
     def _known(self, row: Row, n: Floats, results: Sequence[Result]) -> Known:
         states, free, shift = self._states, self._options.alpha is None, self._shift(row, n)
-        exact, scale = states.ground.shift_is_exact, np.array([states.known_scale(int(size)) for size in n])
+        exact, scale = states.shift_is_exact, np.array([states.known_scale(int(size)) for size in n])
         # The Jastrow factor's image weakens it as N^(−3/4), and the best α makes up for that.
         drift, alpha = _line(n**-0.75, [result.alpha for result in results], results)
         if alpha < SMALLEST_RS:

@@ -21,6 +21,9 @@ SMALLEST_RS = 1e-12
 class Row(NamedTuple):
     interaction: Interaction
     rs: float
+    # A band's row has one of these: L on a sphere, and kℓ at infinite N.
+    momentum: int = 0
+    wavevector: float = 0.0
 
     @property
     def mixed(self) -> bool:
@@ -28,7 +31,7 @@ class Row(NamedTuple):
 
     @property
     def unmixed(self) -> "Row":
-        return Row(self.interaction, 0.0)
+        return self._replace(rs=0.0)
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,13 @@ POPULATION = 0.25  # of the correction for the control of a population's size
 # r_s. A curve's Taylor series in ln(1 + ν r_s) has this radius. Noisy copies of the shipped curves then
 # have an rms pull of 1.0, as they do from 1.5 to 4.
 RADIUS = 2.0
+# A band's gain from diffusion has that radius in kℓ too. Its momenta scatter about a smooth curve by 0.02 of
+# the largest gain for the spin wave at ν = 1, and by 0.07 for the charge mode at 1/3.
+GAIN_SCATTER = 0.05
 
 # Results whose χ² exceeds its mean by so many standard deviations refute the priors, which are then doubled
 # until χ² is down to that mean, at most so many times.
 SIGNIFICANCE, DOUBLINGS = 3.0, 8
+# A band makes that test at some thirty wavevectors. With four sizes, chance fails one in 55 at 3, and one in
+# 1100 at this.
+BAND_SIGNIFICANCE = 6.0

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import cast
 
 import numpy as np
 
@@ -17,10 +18,13 @@ from hallmc.methods.result import Assess, Result, combine
 from hallmc.methods.scan import scan
 from hallmc.physics.interactions import COULOMB
 from hallmc.physics.states import StateSet, TrialState
+from hallmc.physics.states.band import Band
 from hallmc.running.sampler import Sampler
 from hallmc.sampling.measurements import ENERGY, Measurement
 from hallmc.sampling.point import Point
 from hallmc.sampling.pure_diffusion import PureDiffusion
+
+GRID = 10  # wavevectors in a unit of kℓ
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,12 @@ class Problem:
 
     @property
     def default_error(self) -> float:
-        return defaults.ERRORS[self.measurement.name](self.state, self.electrons, self.options)
+        error, states = (
+            defaults.ERRORS[self.measurement.name](self.state, self.electrons, self.options),
+            self.states,
+        )
+        meeting = self.state.filling >= 1 and not (states.per_electron or states.contact)
+        return error * (defaults.CONTACT_FACTOR if meeting else 1)
 
     @property
     def flaw(self) -> str:
@@ -46,6 +55,17 @@ class Problem:
     def sizes(self) -> list[int]:
         """These are sampled first."""
         return [self.electrons] if self.electrons else limit.sizes(self.state, self.states.span)
+
+    def along(self, row: Row) -> list[Row]:
+        """Gives a band's rows: every momentum, or at infinite N the wavevectors that every size reaches."""
+        band = cast(Band, self.states)
+        if self.electrons:
+            return [row._replace(momentum=x) for x in band.momenta(self.electrons)]
+        diffusing = self.options.method == "diffusion"
+        n = limit.sizes(self.state, limit.small_span(band) if diffusing else band.span)[0]
+        least, most = (GRID * band.wavevector(n, band.branch(n)[k]) for k in (0, -1))
+        places = range(1 if band.turned else math.ceil(least), math.floor(most) + 1)
+        return [row._replace(wavevector=x / GRID) for x in places]
 
     def check(self, rows: Sequence[Row]) -> None:
         """Refuses, or warns of, what is known to be wrong before any sampling."""

@@ -17,7 +17,7 @@ from hallmc.running import legacy
 from hallmc.running.sampler import Sampler
 from hallmc.sampling import pure_diffusion
 from hallmc.sampling.diffusion import Diffusion
-from hallmc.sampling.measurements import ENERGY, EXCITON, Measurement
+from hallmc.sampling.measurements import ENERGY, Measurement
 from hallmc.sampling.point import Point
 from hallmc.sampling.populations import Populations
 from hallmc.sampling.pure_diffusion import PureDiffusion
@@ -43,7 +43,6 @@ WINDOW = 1.0  # in a²; half of it gives 90 to 97% of the gain
 WIDEST_SPREAD = 1.0
 # The fraction of local energies that the weights may limit before the limit biases the result.
 MOST_CLIPPED = 0.01
-ALONE = {"ground": ENERGY, "exciton": EXCITON}  # diffusion projects each state of a set by itself
 POOR_GUIDE = "the guide is too poor; leave alpha to be chosen"
 
 
@@ -75,7 +74,11 @@ class Projection:
         self._variational = scan(sampler, options, measurement, state, electrons, [row])
         self._base = options.point(state, electrons, ENERGY, row.interaction)
         states = measurement.of(state)
-        self._terms = {ALONE[name]: factor for name, factor in states.terms(electrons).items()}
+        alone = {
+            "ground": ENERGY,
+            "exciton": measurement.exciton(row.momentum),
+        }  # each is projected by itself
+        self._terms = {alone[name]: factor for name, factor in states.terms(electrons).items()}
         self._offset = states.offset(row.interaction, electrons)
         self._refinement = 0
         self._steps, self._algorithms = self._choose()
@@ -91,8 +94,14 @@ class Projection:
         if isinstance(self._algorithms[0], Populations):
             whole = self._extrapolated(_projected)
             return replace(whole, value=whole.value + self._offset)
-        gain = recentred(self._sampler, self._extrapolated(_gain))  # large weights have low energies
-        return combine([*self._variational.assess(), gain], [1, 1])
+        return combine([*self._variational.assess(), self.gain()], [1, 1])
+
+    def gain(self) -> Result:
+        """Gives what it adds to the guide's variational result."""
+        if isinstance(self._algorithms[0], Populations):
+            return combine([*self._variational.assess(), self.assess()], [-1, 1])
+        self._sampler.require(self.points)
+        return recentred(self._sampler, self._extrapolated(_gain))  # large weights have low energies
 
     def refine(self, seconds: float) -> bool:
         """Halves the time steps, and lengthens the window. It starts afresh, so it never saves time."""

@@ -4,21 +4,23 @@ The energy is V + α²G/(2 r_s), with G = ⟨|∇U|²⟩. V and G are smooth in 
 are sampled on a fixed grid and interpolated, and all rows share the samples.
 """
 
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import ClassVar
+from typing import ClassVar, cast
 
 import numpy as np
 
-from hallmc.methods import close_pairs, grid
+from hallmc.methods import close_pairs, grid, spectrum
 from hallmc.methods.convergence import recentred
 from hallmc.methods.options import SMALLEST_RS, Options, Row
-from hallmc.methods.result import Part, Result
+from hallmc.methods.result import Part, Result, Source
 from hallmc.physics.states import TrialState
+from hallmc.physics.states.band import Band
 from hallmc.running.sampler import Sampler
 from hallmc.running.schedule import Effort
-from hallmc.sampling.measurements import ENERGY, GAP, Measurement
+from hallmc.sampling.measurements import ENERGY, GAP, Dispersion, Measurement
 from hallmc.sampling.point import Point
 from hallmc.sampling.samples import Samples
 from hallmc.statistics import tails
@@ -33,17 +35,22 @@ GROUND, EXCITATION = range(2)
 class Scan:
     """Of the energy per electron."""
 
-    measurement: ClassVar[Measurement] = ENERGY
     reported: ClassVar[int] = GROUND
 
     def __init__(
-        self, sampler: Sampler, options: Options, state: TrialState, electrons: int, rows: Sequence[Row]
+        self,
+        sampler: Sampler,
+        options: Options,
+        state: TrialState,
+        electrons: int,
+        rows: Sequence[Row],
+        measurement: Measurement = ENERGY,
     ) -> None:
         self._sampler, self._rows, self._electrons = sampler, rows, electrons
         known = {row.interaction.kernel(electrons): row.interaction for row in rows}
         self._columns = {kernel: k for k, kernel in enumerate(sorted(known, key=lambda kernel: kernel.order))}
         self._interactions = [known[kernel] for kernel in self._columns]
-        self._base = options.point(state, electrons, self.measurement, *self._interactions)
+        self._base = options.point(state, electrons, measurement, *self._interactions)
         self._known: dict[Point, tuple[Effort, list[Means]]] = {}
         self._cells = {
             row: grid.first_cell(
@@ -142,10 +149,10 @@ class Scan:
     def _part(self, row: Row, point: Point, influence: Floats, weight: float = 1.0) -> Part:
         """`weight` is that of the point's V in the influence."""
         records, mean = self._sampler.effort(point).total, self._pair(point, row, self.reported).values[0]
-        seen = self._seen(point, influence)
+        seen = self._seen(row, point, influence)
         return close_pairs.with_unseen(seen, point, row.interaction, records, mean, weight)
 
-    def _seen(self, point: Point, influence: Floats) -> Part:
+    def _seen(self, row: Row, point: Point, influence: Floats) -> Part:
         result = analyse(influence)
         return Part(result.error**2, result.doubt)
 
@@ -172,7 +179,6 @@ class GuideScan(Scan):
 class GapScan(Scan):
     """Of the gap, at the ground state's best α."""
 
-    measurement = GAP
     reported = EXCITATION
 
     def _interpolated(self, row: Row, place: float) -> Result:
@@ -202,9 +208,12 @@ class GapScan(Scan):
         total += self._base.states.offset(row.interaction, self._electrons)
         return recentred(self._sampler, Result(total, alpha, parts, kinetic=float(kinetic)))
 
-    def _seen(self, point: Point, influence: Floats) -> Part:
-        part = super()._seen(point, influence)
-        if not (point.state.pair.long_tailed and point.estimator == "fast"):
+    def _long_tailed(self, row: Row) -> bool:
+        return self._base.state.pair.long_tailed and self._base.estimator == "fast"
+
+    def _seen(self, row: Row, point: Point, influence: Floats) -> Part:
+        part = super()._seen(row, point, influence)
+        if not self._long_tailed(row):
             return part
         growth = tails.unseen(influence, self._sampler.effort(point).total / influence.shape[1])
         return Part(growth * part.variance, part.doubt, tails.third_cumulant(influence), part.variance)
@@ -212,6 +221,65 @@ class GapScan(Scan):
     def _means(self, point: Point, sums: Samples) -> list[Means]:
         ground, exciton = (_potentials_and_gradient(point, sums, prefix) for prefix in ("", "exciton_"))
         return [ground, Means(exciton.values - ground.values, exciton.influence - ground.influence)]
+
+
+class BandScan(GapScan):
+    """Of the lowest exciton at each row's momentum, or between momenta at its wavevector."""
+
+    _factor = 0.0  # of G in the energy of the row in hand, for which every node is diagonalised
+
+    @functools.cached_property
+    def _band(self) -> Band:
+        return cast(Band, self._base.states)
+
+    @functools.cached_property
+    def _spectra(self) -> dict[Point, spectrum.Spectrum]:
+        return {}
+
+    def _fixed(self, row: Row) -> Result:
+        self._factor = self._base.alpha and self._base.alpha**2 / (2 * row.rs)
+        return super()._fixed(row)
+
+    def _best(self, row: Row, place: float) -> Result:
+        self._factor = grid.alpha(place) ** 2 / (2 * row.rs)
+        return super()._best(row, place)
+
+    def _finish(
+        self, row: Row, total: float, kinetic: float, alpha: float, parts: dict[Point, Part]
+    ) -> Result:
+        """Between momenta, what the last of them changes counts as an error."""
+        point = min(parts, key=lambda x: abs(x.alpha - alpha))
+        whole, shorter = (self._level(point, row, fewer).means.values @ [1, self._factor] for fewer in (0, 1))
+        sources = {Source(("momenta", self._electrons)): float(whole - shorter)}
+        return replace(super()._finish(row, total, kinetic, alpha, parts), sources=sources)
+
+    def _part(self, row: Row, point: Point, influence: Floats, weight: float = 1.0) -> Part:
+        """A spin wave's own energy may vanish, so close pairs are held against the far pair's."""
+        far, records = self._level(point, Row(row.interaction, row.rs)), self._sampler.effort(point).total
+        part = self._seen(row, point, influence)
+        part = close_pairs.with_unseen(part, point, row.interaction, records, far.means.values[0], weight)
+        return part._replace(variance=part.variance + (weight * self._level(point, row).bias) ** 2)
+
+    def _long_tailed(self, row: Row) -> bool:
+        """The charge mode ends in the gap's own exciton."""
+        last = row.momentum == self._band.momenta(self._electrons)[-1]
+        return last and self._band.mode == "charge" and super()._long_tailed(row)
+
+    def _pair(self, point: Point, row: Row, kind: int) -> Means:
+        ground = super()._pair(point, row, GROUND)
+        return ground if kind == GROUND else self._level(point, row).means
+
+    def _level(self, point: Point, row: Row, fewer: int = 0) -> spectrum.Level:
+        band, n = self._band, self._electrons
+        weights = {row.momentum or band.momenta(n)[-1]: 1.0}
+        if row.wavevector:
+            weights = spectrum.stencil(band, n, row.wavevector, fewer)
+        return self._spectra[point].between(weights, self._columns[row.interaction.kernel(n)], self._factor)
+
+    def _means(self, point: Point, sums: Samples) -> list[Means]:
+        cusps = close_pairs.cusps(point, self._interactions)
+        self._spectra[point] = spectrum.Spectrum(self._band, point.electrons, sums, cusps)
+        return [_potentials_and_gradient(point, sums, "")]
 
 
 def _potentials_and_gradient(point: Point, sums: Samples, prefix: str, cusps: Cusps | None = None) -> Means:
@@ -231,8 +299,8 @@ def scan(
     electrons: int,
     rows: Sequence[Row],
 ) -> Scan:
-    (kind,) = (x for x in (Scan, GapScan) if x.measurement == measurement)
-    return kind(sampler, options, state, electrons, rows)
+    kind = BandScan if isinstance(measurement, Dispersion) else GapScan if measurement == GAP else Scan
+    return kind(sampler, options, state, electrons, rows, measurement)
 
 
 def best_alphas(

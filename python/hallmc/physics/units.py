@@ -1,7 +1,7 @@
 """Units of energy, and real samples."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from hallmc import arguments
@@ -28,6 +28,7 @@ SHORTEST_LENGTH = 1e-3
 class Material:
     mass: float  # in units of the free electron's
     dielectric: float
+    g_factor: float | None = field(default=None, compare=False)  # it names no run
 
     @property
     def bohr_nm(self) -> float:
@@ -46,12 +47,14 @@ class Material:
 # (2001), as openbandparams lists it. The Handbook is Martienssen and Warlimont's, of condensed matter data.
 MATERIALS = {
     # The mass is at 0 K (Vurgaftman). ε is at 300 K (NSM); at 8 K it is 12.6(5) (Appl. Opt. 8, 1667 (1969)).
-    "GaAs": Material(0.067, 12.9),
+    # g is that of the band edge (arXiv:physics/0610216), which a narrow well changes.
+    "GaAs": Material(0.067, 12.9, -0.445),
     # Both are at 300 K (NSM). At 0 K the mass is 0.026 (Vurgaftman).
     "InAs": Material(0.023, 15.15),
     # The mass is the geometric mean in the plane, by cyclotron resonance in a cold well (Lay et al., Appl.
     # Phys. Lett. 62, 3120 (1993)). ε is at 300 K (NSM, which has 10.06).
-    "AlAs": Material(0.46, 10.1),
+    # g is the bulk value that Papadakis et al. quote (Phys. Rev. B 59, R12743 (1999)).
+    "AlAs": Material(0.46, 10.1, 1.9),
     # The mass lies between the Handbook's 0.275 at 6 K and its polaron's 0.3 at 80 K (table 4.1-144).
     # ε is from Ruzyllo's Semiconductor Glossary, which states no temperature.
     "ZnO": Material(0.29, 8.5),
@@ -60,10 +63,12 @@ MATERIALS = {
 
 def parse_material(material: Any, mass: Any, dielectric: Any) -> Material:
     """A named material, either of whose constants may be overridden, or both constants alone."""
+    g_factor = None
     if material is not None:
         spellings = {name.lower(): name for name in MATERIALS}
         spelled = spellings.get(str(material).strip().lower(), material)
         named = MATERIALS[arguments.choice("material", spelled, list(MATERIALS))]
+        g_factor = named.g_factor
         mass = named.mass if mass is None else mass
         dielectric = named.dielectric if dielectric is None else dielectric
     if mass is None or dielectric is None:
@@ -71,7 +76,9 @@ def parse_material(material: Any, mass: Any, dielectric: Any) -> Material:
             f"a real sample needs a material ({', '.join(MATERIALS)}), or both mass and dielectric"
         )
     return Material(
-        arguments.number("mass", mass, 1e-3, 1e3), arguments.number("dielectric", dielectric, 1, 1e5)
+        arguments.number("mass", mass, 1e-3, 1e3),
+        arguments.number("dielectric", dielectric, 1, 1e5),
+        g_factor,
     )
 
 

@@ -32,6 +32,7 @@ _FRAMES: dict[str, Callable[[pl.DataFrame], _Part]] = {
     "chain step potential kinetic": monte_carlo.of_samples,
     "distance g error": monte_carlo.of_correlations,
     "wavevector s error": monte_carlo.of_correlations,
+    "distance density error": monte_carlo.of_correlations,
     "z weight": monte_carlo.of_layer,
     "m energy occupation": density_functional.of_levels,
     "radius density physical_current": density_functional.of_profile,
@@ -48,7 +49,8 @@ def plot(result: Any) -> Figure:
     """A figure of a result, or of several on the same axes, with error bars and units.
 
     A frame of energies, gaps or spin transitions is drawn against the variable that has the most values,
-    with a curve for each value of the others. Sizes are drawn against 1/N, with the limit at 0. A row that
+    and a dispersion against its wavevector, with a curve for each value of the others.
+    Sizes are drawn against 1/N, with the limit at 0. A row that
     is not `reliable` is hollow. Frames may be filtered first.
 
     A curve joins only rows of one result, sample and setting. To compare calls, give a list of them: a

@@ -12,6 +12,7 @@ from hallmc.statistics.estimate import Estimate
 _CORRELATIONS = {
     "g": ("distance", ("chord $r$ ($a$)", "$g(r)$")),
     "s": ("wavevector", ("$q$ ($1/a$)", "$S(q)$")),
+    "density": ("distance", ("chord from the centre ($a$)", "density over its mean")),
 }
 _SAMPLED = {"potential": f"$V$ ({ENERGY_UNIT})", "kinetic": "excess $K$ ($1/a^2$)"}
 _SERIES = ("run", "trial", "polarisation", "interaction", "length", "softening")
@@ -20,6 +21,7 @@ MOST_SERIES, MOST_STEPS = 8, 200
 
 def of_structure(found: Structure) -> Sketch:
     curves = of_correlations(found.pair_correlation).curves + of_correlations(found.structure_factor).curves
+    curves += [] if found.density is None else of_correlations(found.density).curves
     names = ["filling", "rs", "electrons"] + ["polarisation"] * (found.polarisation != "1")
     return Sketch(curves, variables.caption(vars(found), names) + " (not reliable)" * (not found.reliable))
 

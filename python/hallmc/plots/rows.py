@@ -28,6 +28,7 @@ from hallmc.plots import (
 QUANTITIES = {
     "energy": "energy per electron",
     "gap": "gap",
+    "dispersion": "energy above the ground state",
     "zeeman": "critical Zeeman splitting",
     "overlap": "overlap",
 }
@@ -42,6 +43,7 @@ def of_results(frame: pl.DataFrame) -> pl.DataFrame:
     if "value" in frame:
         frame = frame.drop("alpha", strict=False)  # a table's is never asked for, though it may be round
     else:
+        frame = _of_excitations(frame)
         parts = [
             frame.drop_nulls(name).with_columns(quantity=pl.lit(name), value=pl.col(name).cast(pl.Float64))
             for name in QUANTITIES
@@ -49,6 +51,15 @@ def of_results(frame: pl.DataFrame) -> pl.DataFrame:
         ]
         frame = pl.concat(parts)
     return frame.with_columns(fitted=False, _note=pl.lit(""))
+
+
+def _of_excitations(frame: pl.DataFrame) -> pl.DataFrame:
+    """Their Zeeman energy is no result, and a roton's wavevector is no variable."""
+    if "below" not in frame and ("gap" in frame or "energy" in frame):
+        frame = frame.drop("zeeman", strict=False)
+    if "mode" not in frame:
+        return frame.drop("wavevector", strict=False)
+    return frame.rename({"energy": "dispersion"}).with_columns(mode=pl.col("mode") + " mode")
 
 
 def of_fits(fits: pl.DataFrame) -> pl.DataFrame:

@@ -12,6 +12,7 @@ from hallmc.plots import distinct, plain
 
 # Each one's symbol and unit. An earlier one wins a tie for the horizontal axis.
 NUMBERS = {
+    "wavevector": (r"k\ell", ""),
     "electrons": ("N", ""),
     "length": ("", ""),
     "rs": ("r_s", ""),
@@ -37,8 +38,21 @@ def described(frame: pl.DataFrame) -> list[str]:
     """The columns that say what was asked. An earlier one may decide a later one, as ν does the usual N."""
     place = _as_given(frame, "density", "field") or _as_given(frame, "rs", "kappa") or ["rs"]
     thickness = _as_given(frame, "softening_nm", "softening")
-    names = ["filling", "trial", "polarisation", "below", "sample", "interaction", "length", "electrons"]
-    return [x for x in (*names, *place, *thickness, "method", "convention", "alpha") if x in frame]
+    names = [
+        "filling",
+        "trial",
+        "polarisation",
+        "excitation",
+        "mode",
+        "below",
+        "sample",
+        "interaction",
+        "length",
+        "electrons",
+    ]
+    return [
+        x for x in (*names, *place, *thickness, "method", "convention", "alpha", "wavevector") if x in frame
+    ]
 
 
 def settled(frame: pl.DataFrame) -> pl.DataFrame:
@@ -123,6 +137,8 @@ def stacked(frame: pl.DataFrame, along: str) -> dict[str, pl.DataFrame]:
 
 def horizontal(frame: pl.DataFrame, varied: list[str]) -> str | None:
     """The number with the most values along a curve, or else whatever varies."""
+    if "wavevector" in frame:
+        return "wavevector"
     numbers = [x for x in NUMBERS if x in varied and (x != "alpha" or not frame[x].has_nulls())]
     # What varies within a result can be drawn as a line, and what varies between them cannot.
     numbers = [x for x in numbers if x in independent(frame, varied, ["result"])] or numbers
