@@ -75,6 +75,14 @@ def gap_time(seed: int) -> float:
     return seconds / (baseline["seconds"] * 500_000 / 20_000)
 
 
+def dispersion_cost(seed: int) -> float:
+    """The roton's error² × seconds in a whole dispersion, over the gap's."""
+    options: dict[str, Any] = {"electrons": 42, "threads": 1, "seed": seed, "progress": False}
+    gap, gap_seconds = timed(partial(hm.gap, "1/3", error=0.001, **options))
+    band, seconds = timed(partial(hm.dispersion, "1/3", sweeps=60_000, **options))
+    return float(band.sort("energy")["error"][0] ** 2 * seconds / (gap["error"][0] ** 2 * gap_seconds))
+
+
 def kernel_seconds(name: str, setup: Setup, electrons: int, records: int, interval: int) -> float:
     module, spinors = backend.load(name), lattice.jittered(electrons, 8, np.random.default_rng(0))
     walk = Walk((0, 0), 0, 0, 1.0, records, interval)
@@ -144,6 +152,7 @@ CASES = [
     Case("the same in Cython", "≥ 0.7", partial(moves, "1/3", 3, 12_000, "cython")),
     Case("moves/s at ν = 2 over the baseline's at ν = 1", "> 1", partial(moves, "2", 1, 16_000, "rust")),
     Case("time for the gap to ±0.003 at N = 66, over 500,000 baseline sweeps", "≤ 1", gap_time),
+    Case("cost of a whole dispersion at N = 42 over the gap's, at the roton's error", "≤ 3", dispersion_cost),
     Case("the N³ estimator at N = 66, Cython's time over Rust's", "≥ 5", projected),
     Case("speed of two threads over one", "≥ 1.8", threads),
     Case("time per move, N = 660 over N = 66, α = 0", "≤ 15", partial(growth, 0)),
