@@ -24,7 +24,6 @@ def fit(
     terms: Mapping[Source, Floats],
     target: float = math.inf,
     seconds: Sequence[float] = (),
-    significance: float = priors.SIGNIFICANCE,
 ) -> tuple[Floats, dict[Source, float]]:
     """Gives each result's weight in a, and the error that each higher term leaves in it.
 
@@ -43,7 +42,7 @@ def fit(
         return plain - contrasts @ inverse @ errors @ plain, np.sum((values @ contrasts @ inverse) ** 2)
 
     freedom, (weights, misfit) = len(x) - 2, solve(variances)
-    if misfit > freedom + significance * math.sqrt(2 * freedom):
+    if misfit > freedom > 0 and _chance(freedom, misfit) < priors.CHANCE:
         for _ in range(priors.DOUBLINGS):
             higher = 2 * higher
             weights, misfit = solve(variances)
@@ -57,3 +56,9 @@ def fit(
             allowed = room(target, math.hypot(*higher @ weights))
             noise = variances / growth(weights**2 * variances, np.array(seconds), allowed)
     return weights, dict(zip(terms, map(float, higher @ weights), strict=True))
+
+
+def _chance(freedom: int, misfit: float) -> float:
+    from scipy.special import chdtrc  # slow to import
+
+    return float(chdtrc(freedom, misfit))

@@ -100,8 +100,7 @@ class Limit:
         sources = {Source((self, name), self.refine): term for name, term in terms.items()}
         seconds = [least_seconds(self._sampler, result) for result in rest]
         target = math.inf if self._sampler.sweeps else target
-        significance = priors.BAND_SIGNIFICANCE if row.wavevector else priors.SIGNIFICANCE
-        return combine(rest, *extrapolation.fit(rest, 1 / n, sources, target, seconds, significance))
+        return combine(rest, *extrapolation.fit(rest, 1 / n, sources, target, seconds))
 
     def _known(self, row: Row, n: Floats, results: Sequence[Result]) -> Known:
         states, free, shift = self._states, self._options.alpha is None, self._shift(row, n)

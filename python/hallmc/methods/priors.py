@@ -31,9 +31,6 @@ RADIUS = 2.0
 # the largest gain for the spin wave at ν = 1, and by 0.07 for the charge mode at 1/3.
 GAIN_SCATTER = 0.05
 
-# Results whose χ² exceeds its mean by so many standard deviations refute the priors, which are then doubled
-# until χ² is down to that mean, at most so many times.
-SIGNIFICANCE, DOUBLINGS = 3.0, 8
-# A band makes that test at some thirty wavevectors. With four sizes, chance fails one in 55 at 3, and one in
-# 1100 at this.
-BAND_SIGNIFICANCE = 6.0
+# A χ² with less than this chance refutes the priors, which are then doubled until it is down to its mean, at
+# most so many times. A false alarm makes a run buy large spheres, and a band is tested at thirty wavevectors.
+CHANCE, DOUBLINGS = 1e-3, 8

@@ -40,11 +40,8 @@ class Problem:
 
     @property
     def default_error(self) -> float:
-        error, states = (
-            defaults.ERRORS[self.measurement.name](self.state, self.electrons, self.options),
-            self.states,
-        )
-        meeting = self.state.filling >= 1 and not (states.per_electron or states.contact)
+        error = defaults.ERRORS[self.measurement.name](self.state, self.electrons, self.options)
+        meeting = self.state.filling >= 1 and not (self.states.per_electron or self.states.contact)
         return error * (defaults.CONTACT_FACTOR if meeting else 1)
 
     @property

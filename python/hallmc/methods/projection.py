@@ -74,10 +74,8 @@ class Projection:
         self._variational = scan(sampler, options, measurement, state, electrons, [row])
         self._base = options.point(state, electrons, ENERGY, row.interaction)
         states = measurement.of(state)
-        alone = {
-            "ground": ENERGY,
-            "exciton": measurement.exciton(row.momentum),
-        }  # each is projected by itself
+        # Each state is projected by itself.
+        alone = {"ground": ENERGY, "exciton": measurement.exciton(row.momentum)}
         self._terms = {alone[name]: factor for name, factor in states.terms(electrons).items()}
         self._offset = states.offset(row.interaction, electrons)
         self._refinement = 0
