@@ -1,6 +1,5 @@
 """A band by diffusion: its variational curve, plus the gain interpolated from a few momenta."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -59,9 +58,9 @@ class BandProjection:
             gains = [combine(gains, *extrapolation.fit(gains, x, terms))]
         return combine([*self._variational.assess(), *gains], [1, 1])
 
-    def refine(self, seconds: float) -> bool:
+    def refine(self, needed: bool, _: object) -> bool:
         """Projects the row's own momentum, or the two beside its wavevector. That never saves time."""
-        if seconds < math.inf or list(self._projections) == sorted(self._nearest):
+        if not needed or list(self._projections) == sorted(self._nearest):
             return False
         self._projections = self._project(self._nearest)
         return True

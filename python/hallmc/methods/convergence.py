@@ -1,6 +1,5 @@
 """The one loop: it buys the samples, or the new point, that bring every result to its error soonest."""
 
-import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -37,20 +36,20 @@ def converge(
         if sampler.sweeps:
             return results
         goals = list(zip(results, targets, strict=True))
-        offers = _offers(sampler, goals, strict)
+        needed = _needed(goals) if strict else set()
         wanted = wanted_records(sampler, goals, strict) or _cures(sampler, results, doubled)
         efforts = {
             point: schedule.at_least(min(records, MAX_GROWTH * sampler.effort(point).total))
             for point, records in wanted.items()
         }
-        if (math.inf in offers.values() or not sampler.has(efforts)) and sampler.inherit(
-            p for x in results for p in x.parts
-        ):
+        if (needed or not sampler.has(efforts)) and sampler.inherit(p for x in results for p in x.parts):
             continue
         asked = f"error={min(targets):.3g}"
-        if offers:  # no new point saves a hopeless run
+        if remedies := dict.fromkeys(x.remedy for result in results for x in result.sources if x.remedy):
+            # A hopeless run is refused first.
             sampler.announce({point: FIRST_LOOK * x for point, x in wanted.items()}, asked, guess=True)
-        if [remedy for remedy, seconds in offers.items() if remedy(seconds)]:
+        spare = {p: FIRST_LOOK * (x - sampler.effort(p).total) * schedule.cost(p) for p, x in wanted.items()}
+        if [remedy for remedy in remedies if remedy(remedy in needed, spare)]:
             continue
         if not wanted:
             return results
@@ -127,23 +126,10 @@ def _spending(sampler: Sampler, result: Result) -> tuple[Floats, Floats]:
     return np.array([part.variance for part in result.parts.values()]), np.array(seconds)
 
 
-def _offers(sampler: Sampler, goals: Iterable[Goal], strict: bool) -> dict[Remedy, float]:
-    """Gives the seconds that a first look at each new point is worth.
-
-    That is a share of the samples' time, which the point may save. It is worth any time where it lessens a
-    systematic error that outweighs the noise, and keeps a result from a strict target.
-    """
-    offers: dict[Remedy, float] = {}
-    for result, target in goals:
-        wanted = wanted_records(sampler, [(result, target)], strict)
-        seconds = FIRST_LOOK * sum(
-            (x - sampler.effort(p).total) * schedule.cost(p) for p, x in wanted.items()
-        )
-        for remedy in (source.remedy for source in result.sources if source.remedy and seconds):
-            offers[remedy] = max(seconds, offers.get(remedy, 0.0))
-        if strict and result.excess(target) > 1 and result.systematic > result.statistical:
-            offers |= dict.fromkeys(result.remedies, math.inf)
-    return offers
+def _needed(goals: Iterable[Goal]) -> set[Remedy]:
+    """These lessen a systematic error that outweighs the noise, and keeps a result from its target."""
+    limited = (x for x, target in goals if x.excess(target) > 1 and x.systematic > x.statistical)
+    return {remedy for result in limited for remedy in result.remedies}
 
 
 def _cures(sampler: Sampler, results: Sequence[Result], doubled: Counter[Point]) -> dict[Point, float]:

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ from hallmc.physics.states import StateSet, TrialState
 from hallmc.physics.states.sets import Span
 from hallmc.running import schedule
 from hallmc.running.sampler import Sampler
+from hallmc.sampling.point import Point
 from hallmc.values import Floats
 
 GROWTH = 1.5  # from the largest size to a new one
@@ -62,19 +63,21 @@ class Limit:
         """`at` gives the rows' results at one size."""
         self._sampler, self._options, self._states, self._at = sampler, options, states, at
         self._sizes = {n: at(n) for n in sizes(states.ground, self._span)}
-        self._most, self._first_look = len(self._sizes) + REFINEMENTS, 0.0
+        self._most = len(self._sizes) + REFINEMENTS
+        self._largest: list[Point] = []  # the points of the largest size
 
     def assess(self, targets: dict[Row, float]) -> list[Result]:
         """The rows' target errors only plan the weights."""
         by_size = [assess() for assess in self._sizes.values()]
-        largest = {point for result in by_size[-1] for point in result.parts}
-        self._first_look = sum(schedule.first_effort(point).total * schedule.cost(point) for point in largest)
+        self._largest = list(dict.fromkeys(point for result in by_size[-1] for point in result.parts))
         return [self._limit(row, x, targets[row]) for row, *x in zip(targets, *by_size, strict=True)]
 
-    def refine(self, seconds: float) -> bool:
+    def refine(self, needed: bool, spare: Mapping[Point, float]) -> bool:
         last = max(self._sizes)
         size = self._states.ground.nearest_size(GROWTH * last)
-        if size == last or len(self._sizes) == self._most or self._first_look * (size / last) ** 3 > seconds:
+        first_look = sum(schedule.first_effort(point).total * schedule.cost(point) for point in self._largest)
+        cheap = first_look * (size / last) ** 3 < sum(spare.get(point, 0.0) for point in self._largest)
+        if size == last or len(self._sizes) == self._most or not (needed or cheap):
             return False
         self._sizes[size] = self._at(size)
         return True
@@ -92,7 +95,7 @@ class Limit:
         ]
         terms = {name: error / scale for name, error in errors.items()}
         if row.mixed or not self._states.shift_is_exact:
-            left, whole = (abs(_line(1 / n, x, results)[0]) for x in ((values - shift) / scale, values))
+            left, whole = (_slope(1 / n, x, results) for x in ((values - shift) / scale, values))
             least = 0.0 if self._states.per_electron else priors.GAP_SLOPE * abs(rest[0].value)
             first, ratio = max(left, priors.KNOWN * whole, least) / n, self._states.curvature(n[0]) / n
             terms |= {f"power {k}": first * ratio ** (k - 1) for k in priors.POWERS}
@@ -156,6 +159,13 @@ def _line(x: Floats, values: Floats | list[float], results: Sequence[Result]) ->
     """Gives the slope and the intercept of values that are as noisy as the results."""
     errors = np.array([result.statistical for result in results])
     return np.polyfit(x, values, 1, w=1 / np.maximum(errors / (errors.max() or 1), 1e-6))
+
+
+def _slope(x: Floats, values: Floats, results: Sequence[Result]) -> float:
+    """Gives the size of that slope, less most of what noise may have added."""
+    weights = np.array([_line(x, unit, results)[0] for unit in np.eye(len(x))])
+    slope, noise = abs(weights @ values), math.hypot(*weights * [result.statistical for result in results])
+    return float(max(slope - 2 * noise, priors.KNOWN * slope))
 
 
 @functools.lru_cache(1024)

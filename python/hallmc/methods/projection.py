@@ -101,9 +101,9 @@ class Projection:
         self._sampler.require(self.points)
         return recentred(self._sampler, self._extrapolated(_gain))  # large weights have low energies
 
-    def refine(self, seconds: float) -> bool:
+    def refine(self, needed: bool, _: object) -> bool:
         """Halves the time steps, and lengthens the window. It starts afresh, so it never saves time."""
-        if seconds < math.inf or self._refinement == REFINEMENTS:
+        if not needed or self._refinement == REFINEMENTS:
             return False
         self._refinement += 1
         self._steps, self._algorithms = self._choose()

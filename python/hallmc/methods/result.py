@@ -11,8 +11,9 @@ from hallmc.sampling.point import Point
 # A point or a source with less of a result's variance is not worth a doubt or a remedy.
 NEGLIGIBLE = 0.05
 
-# It adds a new point, if there is one whose first look takes at most so many seconds, and says if it did.
-Remedy = Callable[[float], bool]
+# It may add a new point, and says if it did. It is told whether one is needed, and else how many seconds each
+# present point can spare for a first look at one that may relieve it.
+Remedy = Callable[[bool, Mapping[Point, float]], bool]
 
 
 class Part(NamedTuple):
