@@ -3,6 +3,7 @@
 import json
 import logging
 import math
+import re
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
@@ -16,7 +17,9 @@ from support import TwoElectrons, assert_agrees, reference
 
 import hallmc as hm
 from hallmc.interactions import Gates, Well
-from hallmc.methods import band_projection, spectrum
+from hallmc.methods import band_projection, roton, spectrum
+from hallmc.methods.options import Row
+from hallmc.methods.result import Part, Result
 from hallmc.physics.fillings import parse_state
 from hallmc.physics.states.band import Band
 
@@ -275,3 +278,37 @@ def test_what_is_left_out_is_said():
 def test_what_a_state_lacks_is_refused(call, filling, options, reason):
     with pytest.raises(ValueError, match=reason):
         call(filling, **options)
+
+
+def test_a_negative_charge_mode_is_not_reliable():
+    with pytest.warns(UserWarning, match="not the ground state"):
+        found = hm.dispersion("1/3", interaction=lambda d: np.exp(-((d - 2) ** 2)), electrons=5, sweeps=1000)
+    assert (found["energy"][-1] < 0, found["reliable"][-1]) == (True, False)
+
+
+def test_the_least_of_two_equal_values_has_its_bias_added_back():
+    curve, rng = [Row(None, 0.0, momentum) for momentum in (2, 3)], np.random.default_rng(0)
+    plain, mended = [], []
+    for values in rng.normal(size=(2000, 2)):
+        band, k = [Result(x, 0.0, {0: Part(1.0, "")}) for x in values], np.argmin(values)
+        plain.append(values[k])
+        mended.append(roton._unbiased(band[k], curve[k], curve, band).value)
+    assert np.mean(plain) == pytest.approx(-1 / math.sqrt(math.pi), abs=0.06)
+    assert -0.4 < np.mean(mended) < 0
+
+
+def test_a_table_gives_each_error_to_its_own_column(cli):
+    sample = "--filling 1/3 --material GaAs --field 10 --alpha 0 --sweeps 2000"
+    gap = cli(f"gap {sample} --electrons 4 --excitation reversed").out
+    assert re.search(r" 0\.257\d+ ", gap.replace("\n", " "))
+    profile = cli(f"structure {sample} --electrons 3 --excitation quasihole").out.partition("density")[2]
+    assert "(" in profile
+
+
+def test_plots_name_their_excitation():
+    options = {"electrons": 4, "sweeps": 2000}
+    band = hm.dispersion("1/3", **options).select("wavevector", "energy", "error")
+    assert list(hm.plot(band).axes[0].lines[0].get_xdata()) == band["wavevector"].to_list()
+    gaps = [hm.gap("1/3", [0, 1], alpha=0, excitation=x, **options) for x in (None, "reversed")]
+    assert [x.get_text() for x in hm.plot(gaps).legends[0].get_texts()] == ["pair", "reversed"]
+    assert "quasihole" in hm.plot(hm.structure("1/3", excitation="quasihole", **options)).get_suptitle()

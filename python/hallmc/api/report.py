@@ -13,7 +13,7 @@ from hallmc.methods.result import Result
 from hallmc.physics import units
 from hallmc.physics.states import TrialState
 from hallmc.running.sampler import Sampler
-from hallmc.sampling.measurements import GAP, FarGap, Roton
+from hallmc.sampling.measurements import GAP, Dispersion, FarGap, Roton
 
 Record = dict[str, Any]
 
@@ -78,9 +78,11 @@ def records(
     """`targets` are the errors that the user asked for, if any."""
     rows, doubts = [], []
     flux = problem.electrons and problem.state.flux(problem.electrons)
+    # A turned spin may lower the energy, and so may an integer's exciton without its cyclotron energy.
+    positive = [GAP, Roton(), FarGap(), *[Dispersion()] * (problem.state.filling < 1)]
     for condition, result in zip(conditions, results, strict=True):
         row, softening, unit, conversion, *_ = condition
-        negative = problem.measurement in (GAP, Roton(), FarGap()) and bool(result.value < -3 * result.error)
+        negative = problem.measurement in positive and bool(result.value < -3 * result.error)
         doubt = problem.flaw or result.first_doubt or _NEGATIVE * negative
         if doubt and not problem.flaw:  # that was said before sampling
             doubts.append(doubt)

@@ -40,6 +40,7 @@ class Structure(Value):
     density : polars.DataFrame or None
         With an `excitation`: `distance`, the chord from its centre to the middle of a ring in units of a;
         `density`, over the sphere's mean; `error`.
+    excitation : str or None
 
     Examples
     --------
@@ -57,6 +58,7 @@ class Structure(Value):
     reliable: bool
     polarisation: str = "1"
     density: pl.DataFrame | None = None
+    excitation: str | None = None
 
 
 @Given.call(
@@ -111,9 +113,7 @@ def structure(given: Given) -> Structure:
     s = [pl.Series("wavevector", found.wavevectors), *_columns("s", "error", found.s)]
     density = [pl.Series("distance", found.radii), *_columns("density", "error", found.density)]
     if given.details:
-        for columns, each in ((g, found.g), (s, found.s), (density, found.density))[
-            : 3 if found.density else 2
-        ]:
+        for columns, each in [(g, found.g), (s, found.s)] + [(density, found.density)] * bool(found.density):
             details = [report.details(sampler, x, x.first_doubt, state.flux(n)) for x in each]
             columns += report.frame(details).get_columns()
     return Structure(
@@ -126,6 +126,7 @@ def structure(given: Given) -> Structure:
         not doubts,
         str(state.polarisation),
         pl.DataFrame(density) if found.density else None,
+        given.excitation,
     )
 
 

@@ -20,9 +20,9 @@ from hallmc.host.streams import spelled
 from hallmc.statistics.estimate import with_error
 from hallmc.tabulation.text import csv
 
-# Columns that a table prints as value(error), and the column of that error.
-_ERRORS = {name: f"{name}_error" for name in ("kelvin", "g_parallel", "g_opposite")}
-_ERRORS |= dict.fromkeys(("energy", "gap", "zeeman", "g", "s"), "error")
+# A table prints these as value(error), with the first of them that a frame has for the column `error`.
+_RESULTS = ("energy", "gap", "zeeman", "g", "s", "density")
+_ERRORS = {name: f"{name}_error" for name in ("kelvin", "g_parallel", "g_opposite", "tilt")}
 # Columns that are the same in every row, which a table prints once.
 _SHARED = ("unit", "convention", "method")
 _DIGITS = {"alpha": 4, "statistical_error": 2, "systematic_error": 2, "seconds": 2, "kinetic": 4}
@@ -68,18 +68,21 @@ def print_frame(frame: pl.DataFrame, form: Format, title: str | None = None) -> 
         show(json.dumps(rows, indent=1))
     else:
         shared = [name for name in _SHARED if name in frame]
-        header = [name for name in frame.columns if name not in (*shared, *_ERRORS.values())]
-        print_table(header, [[_cell(name, row) for name in header] for row in frame.to_dicts()], title)
+        errors = _ERRORS | dict.fromkeys([name for name in _RESULTS if name in frame][:1], "error")
+        header = [name for name in frame.columns if name not in (*shared, "error", *errors.values())]
+        print_table(
+            header, [[_cell(x, row, errors.get(x)) for x in header] for row in frame.to_dicts()], title
+        )
         if shared and len(frame):
             show(", ".join(f"{name}: {frame[name][0]}" for name in shared))
 
 
-def _cell(name: str, row: dict[str, Any]) -> str:
+def _cell(name: str, row: dict[str, Any], error: str | None) -> str:
     value = row[name]
     if value is None:
         return "∞" if name == "electrons" else ""
     if isinstance(value, bool):
         return "yes" if value else "NO"
-    if name in _ERRORS and _ERRORS[name] in row:
-        return with_error(value, row[_ERRORS[name]])
+    if error and error in row:
+        return with_error(value, row[error])
     return f"{value:.{_DIGITS.get(name, 7)}g}" if isinstance(value, float) else str(value)

@@ -23,6 +23,7 @@ def of_structure(found: Structure) -> Sketch:
     curves = of_correlations(found.pair_correlation).curves + of_correlations(found.structure_factor).curves
     curves += [] if found.density is None else of_correlations(found.density).curves
     names = ["filling", "rs", "electrons"] + ["polarisation"] * (found.polarisation != "1")
+    names += ["excitation"] * bool(found.excitation)
     return Sketch(curves, variables.caption(vars(found), names) + " (not reliable)" * (not found.reliable))
 
 

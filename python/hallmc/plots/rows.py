@@ -57,9 +57,12 @@ def _of_excitations(frame: pl.DataFrame) -> pl.DataFrame:
     """Their Zeeman energy is no result, and a roton's wavevector is no variable."""
     if "below" not in frame and ("gap" in frame or "energy" in frame):
         frame = frame.drop("zeeman", strict=False)
-    if "mode" not in frame:
+    if "wavevector" not in frame or "energy" not in frame:
         return frame.drop("wavevector", strict=False)
-    return frame.rename({"energy": "dispersion"}).with_columns(mode=pl.col("mode") + " mode")
+    if frame["wavevector"].has_nulls():
+        raise InputValueError("a dispersion on a sphere without flux has no wavevector to plot against")
+    frame = frame.rename({"energy": "dispersion"})
+    return frame.with_columns(mode=pl.col("mode") + " mode") if "mode" in frame else frame
 
 
 def of_fits(fits: pl.DataFrame) -> pl.DataFrame:

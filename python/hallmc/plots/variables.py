@@ -38,21 +38,9 @@ def described(frame: pl.DataFrame) -> list[str]:
     """The columns that say what was asked. An earlier one may decide a later one, as ν does the usual N."""
     place = _as_given(frame, "density", "field") or _as_given(frame, "rs", "kappa") or ["rs"]
     thickness = _as_given(frame, "softening_nm", "softening")
-    names = [
-        "filling",
-        "trial",
-        "polarisation",
-        "excitation",
-        "mode",
-        "below",
-        "sample",
-        "interaction",
-        "length",
-        "electrons",
-    ]
-    return [
-        x for x in (*names, *place, *thickness, "method", "convention", "alpha", "wavevector") if x in frame
-    ]
+    state = ["filling", "trial", "polarisation", "excitation", "mode", "below"]
+    names = [*state, "sample", "interaction", "length", "electrons", *place, *thickness]
+    return [x for x in (*names, "method", "convention", "alpha", "wavevector") if x in frame]
 
 
 def settled(frame: pl.DataFrame) -> pl.DataFrame:
@@ -195,6 +183,8 @@ def _phrase(row: Record, name: str) -> str:
         return f"{name} {value}"
     if name == "below":
         return rf"$P = {value} \to {row.get('above', '')}$" if value is not None else ""
+    if name == "excitation" and value is None:
+        return {"energy": "ground state", "gap": "pair"}.get(row.get("quantity", ""), "")
     if name not in NUMBERS:
         return plain(str(value or ""))
     if value is None:
