@@ -3,7 +3,7 @@
 python benchmarks/calibration.py [TEXT]
 
 With a text, only the cases whose name holds it are run. The names of those at infinite N start with
-"infinite N", and their truths come from sizes.csv, which limits.py writes. They take about ten minutes on
+"infinite N", and their truths come from sizes.csv, which limits.py writes. They take about 50 minutes on
 one core.
 """
 
@@ -136,7 +136,7 @@ def intercept(sizes: Floats, values: Floats, errors: Floats, powers: Sequence[fl
 
 
 def true_limit(case: Case, points: pl.DataFrame, interaction: str, rs: float) -> tuple[float, float]:
-    """With its error, which holds the change from leaving out the last power and the two smallest sizes."""
+    """It lies midway between two fits, and half of their difference joins its error."""
     width = WIDTHS[interaction]
     if case in EXACT:
         return hartree_fock(case.quantity, int(case.filling), width), 0.0
@@ -156,17 +156,16 @@ def true_limit(case: Case, points: pl.DataFrame, interaction: str, rs: float) ->
         limit, more = true_limit(plain, unmixed, interaction, 0.0)
         return limit + change, math.hypot(error, more)
     known, mixed = np.zeros(len(sizes)), rs and case.method == "variational"
-    if mixed and case.quantity == "energy":
-        # The Jastrow factor's image adds N^(−3/4), which no sizes can tell from 1/N². These fits bracket it.
-        (first, noise), (second, more) = (intercept(sizes, values, errors, x) for x in ((1, 2), (0.75, 1)))
-        return (first + second) / 2, math.hypot((noise + more) / 2, (first - second) / 2)
-    if mixed:
+    if mixed and case.quantity == "gap":
         model = partial(screening, Fraction(case.filling), rs, points["alpha"][-1], width)
         known = np.array([model(n) for n in sizes]) - model(math.inf)
-    value, noise = intercept(sizes, values - known, errors, (1, 2))
-    rival, _ = intercept(sizes[2:], (values - known)[2:], errors[2:], (1,))
-    effect, _ = intercept(sizes, known, errors, (1, 2))
-    return value, math.hypot(noise, rival - value, SCREENING_DOUBT * math.hypot(effect, known[-1]))
+    first, noise = intercept(sizes, values - known, errors, (1, 2))
+    if mixed and case.quantity == "energy":  # the Jastrow factor's image adds N^(−3/4)
+        second, more = intercept(sizes, values, errors, (0.75, 1))
+    else:
+        second, more = intercept(sizes[2:], (values - known)[2:], errors[2:], (1,))
+    theory = SCREENING_DOUBT * math.hypot(intercept(sizes, known, errors, (1, 2))[0], known[-1])
+    return (first + second) / 2, math.hypot((noise + more) / 2, (first - second) / 2, theory)
 
 
 def family(case: Case, rs: float) -> str:

@@ -37,7 +37,7 @@ class Case:
     alpha: float | None = None
     method: str = "variational"
     interactions: tuple[str, ...] = ("coulomb", "well")
-    seeds: int = 20  # of its calibration; a case that takes under a second gets 60
+    seeds: int = 20  # of its calibration; the quicker a case, the more
 
     @property
     def name(self) -> str:
@@ -89,7 +89,8 @@ class Case:
         return len(done) == len(self.rs) * len(self.interactions)
 
 
-DIFFUSION: dict[str, Any] = {"method": "diffusion", "interactions": ("coulomb",), "seeds": 10}
+DIFFUSION: dict[str, Any] = {"method": "diffusion", "interactions": ("coulomb",), "seeds": 30}
+SLOW_DIFFUSION = DIFFUSION | {"seeds": 10}
 CASES = (
     Case("energy", "1/3", (0, 2, 10), (16, 24, 40, 64, 100, 160, 240, 400, 800), 1.5e-5),
     Case("energy", "1", (2, 10), (16, 24, 40, 64, 100, 160, 240, 400, 800), 2e-5),
@@ -105,8 +106,8 @@ CASES = (
     Case("energy", "1/3", (20,), (8, 12, 18, 27, 40, 64), 1e-4, **DIFFUSION),
     Case("energy", "1", (10,), (8, 12, 16, 24, 40, 64, 100, 160), 1.5e-4, **DIFFUSION),
     Case("energy", "2", (5,), (8, 12, 18, 28, 42, 64), 1.5e-4, **DIFFUSION),
-    Case("energy", "2/5", (5,), (8, 12, 18, 28, 42, 64), 2e-4, **DIFFUSION),
-    Case("energy", "2/3", (5,), (8, 12, 18, 28, 42), 3e-4, **DIFFUSION),
+    Case("energy", "2/5", (5,), (8, 12, 18, 28, 42, 64), 2e-4, **SLOW_DIFFUSION),
+    Case("energy", "2/3", (5,), (8, 12, 18, 28, 42), 3e-4, **SLOW_DIFFUSION),
     Case("gap", "1/3", (0,), (8, 12, 18, 27, 40, 60, 90), 0.0012, seeds=60),
     Case("gap", "1/3", (10,), (8, 12, 18, 27, 40, 60, 90), 0.0012, alpha=2, seeds=60),
     Case("gap", "1/5", (0,), (8, 12, 18, 27, 40, 60, 90), 0.0003, seeds=60),
@@ -119,7 +120,7 @@ CASES = (
     Case("gap", "2/3", (5,), (12, 18, 24, 32, 46, 64), 0.008, alpha=2),
     Case("gap", "1", (2,), (8, 12, 18, 27, 40, 56, 80), 0.01, **DIFFUSION),
     Case("gap", "1/3", (2,), (8, 12, 18, 27, 40, 60, 90), 0.005, **DIFFUSION),
-    Case("gap", "2/5", (5,), (14, 20, 30, 46), 0.008, **DIFFUSION),
+    Case("gap", "2/5", (5,), (14, 20, 30, 46), 0.008, **SLOW_DIFFUSION),
 )
 
 

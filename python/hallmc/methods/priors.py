@@ -4,7 +4,7 @@
 """
 
 # The size. A result is a + b/N, once what is known of the rest has been taken out. Each further power is the
-# last times L/N, where the set of states gives L. Fits to sizes.csv have 0.3 to 1 times that term in 1/N².
+# last times L/N, where the set of states gives L. Fits to sizes.csv have up to 1.5 times that term in 1/N².
 POWERS = (2, 3)
 # For that, a gap's b counts as at least this share of it. At 1/5 its terms nearly cancel.
 GAP_SLOPE = 0.5
