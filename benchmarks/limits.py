@@ -90,7 +90,7 @@ class Case:
 
 
 DIFFUSION: dict[str, Any] = {"method": "diffusion", "interactions": ("coulomb",), "seeds": 30}
-SLOW_DIFFUSION = DIFFUSION | {"seeds": 10}
+SLOW_DIFFUSION: dict[str, Any] = DIFFUSION | {"seeds": 10}
 CASES = (
     Case("energy", "1/3", (0, 2, 10), (16, 24, 40, 64, 100, 160, 240, 400, 800), 1.5e-5),
     Case("energy", "1", (2, 10), (16, 24, 40, 64, 100, 160, 240, 400, 800), 2e-5),
